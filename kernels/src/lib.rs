@@ -1,0 +1,12 @@
+//! Everything that is compiled together with rule functions, for a CPU or a GPU.
+#![no_std]
+
+mod chain;
+mod machine;
+mod packing;
+mod term;
+
+pub use chain::Chain;
+pub use machine::{DEFER_WORDS, Machine, Place, RuleSet};
+pub use packing::{Field, MAX_NUMERAL, Packing};
+pub use term::{Symbol, Term};

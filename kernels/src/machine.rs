@@ -1,0 +1,105 @@
+//! What generated rule functions ask of the thing that runs them.
+//!
+//! A rule function takes normal forms and returns either a normal form or a *pending* term: a
+//! graph of calls, made by [`Machine::defer`], that stands for the rest of its work. A machine
+//! decides when to defer. The paper's GPU machine defers every call, and the CPU machine none
+//! until its budget is spent. So every machine can stop at any time with its whole state as data.
+
+use crate::{Symbol, Term};
+
+/// Whether a term is the very result of the step that the machine started.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// It may be an argument of a later term. It may also turn out to be the result.
+    Inner,
+    /// The running function returns it at once, and was itself reached by [`Machine::call`] or
+    /// [`RuleSet::apply`]. A machine that never nests calls may overwrite the redex with it.
+    Root,
+}
+
+pub trait Machine: Sized {
+    /// Argument `index` of a boxed term whose head is `symbol`.
+    fn arg(&mut self, term: Term, symbol: Symbol, index: usize) -> Term;
+
+    /// A normal form whose arguments are normal forms. Only a plain program builds constants so.
+    fn build(&mut self, place: Place, symbol: Symbol, args: &[Term]) -> Term;
+
+    /// A pending term, to be given to [`RuleSet::apply`] once no argument is pending. The symbol
+    /// may be a constructor or a helper. Each pending term is returned, or is an argument of one
+    /// or more that are deferred later in the same step.
+    fn defer(&mut self, place: Place, symbol: Symbol, args: &[Term]) -> Term;
+
+    /// Calls `function`, the rule function of `symbol`, on normal forms, or defers that call.
+    /// All recursion passes through here.
+    #[inline(always)]
+    fn call(
+        &mut self,
+        place: Place,
+        symbol: Symbol,
+        args: &[Term],
+        function: impl FnOnce(&mut Self) -> Term,
+    ) -> Term {
+        let _ = function;
+        self.defer(place, symbol, args)
+    }
+
+    /// [`Term::SAME`] or [`Term::DIFFERENT`] for two normal forms, now or later. `walk` is a helper
+    /// symbol that takes two normal forms with the same head and compares their arguments.
+    #[inline(always)]
+    fn equal(&mut self, walk: Symbol, left: Term, right: Term) -> Term {
+        match left.shallow_equal(right) {
+            Some(equal) => Term::verdict(equal),
+            None => self.defer(Place::Inner, walk, &[left, right]),
+        }
+    }
+
+    /// Asks leave for one round of a function, which builds and defers at most `words` words:
+    /// the arguments of each node, and [`DEFER_WORDS`] more for a deferred one. Without leave the
+    /// function defers itself, which takes at most [`RuleSet::MAX_WORDS`] too.
+    fn may_run(&mut self, words: u32) -> bool;
+
+    /// [`may_run`](Self::may_run) for the first round of a function that was reached by
+    /// [`call`](Self::call), which takes room on the stack as well.
+    #[inline(always)]
+    fn may_enter(&mut self, words: u32) -> bool {
+        self.may_run(words)
+    }
+
+    /// Counts a few rewrites.
+    fn count(&mut self, rewrites: u32);
+
+    /// Counts any number of rewrites. The total saturates. Only an optimised program calls this.
+    fn count_many(&mut self, rewrites: u64);
+
+    /// The rewrites counted so far in this step, modulo 2^64. Only an optimised program asks.
+    fn counted(&self) -> u64;
+
+    /// Replaces the [`Term::HOLE`] at `index` of a node. Only an optimised program has holes.
+    fn fill(&mut self, node: Term, index: usize, value: Term);
+}
+
+/// The words beside its arguments that [`Machine::may_run`] allows for each deferred call.
+pub const DEFER_WORDS: u32 = 2;
+
+/// The rule functions of one program.
+///
+/// # Safety
+/// Machines trust the functions to read only arguments that exist, and to keep to the words they
+/// ask for. The emitter is the one place that implements this.
+pub unsafe trait RuleSet {
+    /// The most arguments of any symbol, helpers included.
+    const MAX_ARITY: usize;
+    /// The most that is asked of [`Machine::may_run`]. It also bounds what one step makes before
+    /// it first asks.
+    const MAX_WORDS: u32;
+    /// The most calls of `build`, `defer`, `call` and `equal` in one step of a plain program, on
+    /// a machine that defers every call.
+    const MAX_NODES: u32;
+
+    /// One step on a symbol of the user's, whose arguments are normal forms. `arg` is asked for
+    /// each argument once, in order, with a constant index.
+    fn apply<M: Machine>(machine: &mut M, symbol: Symbol, arg: impl Fn(usize) -> Term) -> Term;
+
+    /// [`apply`](Self::apply) for any symbol, helpers included.
+    fn apply_any<M: Machine>(machine: &mut M, symbol: Symbol, arg: impl Fn(usize) -> Term) -> Term;
+}

@@ -1,0 +1,68 @@
+//! Constructors whose arguments fit in the handle: numerals, bit strings and small records.
+
+use crate::{Symbol, Term};
+
+/// One argument of a packed constructor. It holds the handles `base + (code << shift)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Field {
+    pub base: Term,
+    pub shift: u32,
+    /// The width of the code.
+    pub bits: u32,
+    /// Where the code starts in the payload.
+    pub offset: u32,
+}
+
+impl Field {
+    /// Zero if and only if the field can hold `term`. Results combine by `|`, without branches.
+    #[inline(always)]
+    pub const fn misfit(self, term: Term) -> u64 {
+        term.0.wrapping_sub(self.base.0) & !(self.mask() << self.shift)
+    }
+
+    #[inline(always)]
+    pub const fn encode(self, term: Term) -> u64 {
+        term.0.wrapping_sub(self.base.0) >> self.shift << self.offset
+    }
+
+    #[inline(always)]
+    pub const fn decode(self, codes: u64) -> Term {
+        Term(((codes >> self.offset & self.mask()) << self.shift).wrapping_add(self.base.0))
+    }
+
+    #[inline(always)]
+    const fn mask(self) -> u64 {
+        (1 << self.bits) - 1
+    }
+}
+
+/// How a constructor is packed. A term is packed whenever its arguments fit, and boxed otherwise,
+/// so equal terms have the same form.
+#[derive(Clone, Copy, Debug)]
+pub struct Packing<'a> {
+    pub symbol: Symbol,
+    pub fields: &'a [Field],
+    /// Whether the constructor takes its own kind, as `S` does. Then the payload is one more than
+    /// the codes, and payload 0 is the constant that ends the chain: `S(S(Zero))` is 2.
+    pub chained: bool,
+}
+
+impl Packing<'_> {
+    #[inline]
+    pub fn pack(self, args: &[Term]) -> Option<Term> {
+        let (mut misfit, mut codes) = (0, 0);
+        for (field, &arg) in self.fields.iter().zip(args) {
+            misfit |= field.misfit(arg);
+            codes |= field.encode(arg);
+        }
+        (misfit == 0).then(|| Term::immediate(self.symbol, codes + u64::from(self.chained)))
+    }
+
+    #[inline]
+    pub fn unpack(self, term: Term, index: usize) -> Term {
+        self.fields[index].decode(term.payload() - u64::from(self.chained))
+    }
+}
+
+/// The largest number that a handle holds. A larger one is boxed successors of this.
+pub const MAX_NUMERAL: u64 = 1 << (Term::PAYLOAD_BITS - 1);

@@ -1,0 +1,112 @@
+//! Terms as written: in rules and as input.
+
+use crate::Symbol;
+
+/// A variable of one rule: an index into [`Rule::variables`](crate::Rule::variables).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VariableId(pub u32);
+
+impl VariableId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Head {
+    Symbol(Symbol),
+    Variable(VariableId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Node {
+    head: Head,
+    /// The number of nodes in the subterm that ends here.
+    size: u32,
+}
+
+/// A term in postfix order. Being flat, it is cloned, compared and dropped at any depth.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Expr {
+    nodes: Vec<Node>,
+}
+
+impl Expr {
+    /// Applies `head` to the last `arity` complete terms.
+    ///
+    /// # Panics
+    /// If there are fewer.
+    pub fn push(&mut self, head: Head, arity: usize) {
+        let mut size = 1;
+        for _ in 0..arity {
+            size += self.nodes[self.nodes.len() - size as usize].size;
+        }
+        self.nodes.push(Node { head, size });
+    }
+
+    /// Appends a copy of a complete term, to be an argument of a later [`push`](Self::push).
+    pub fn append(&mut self, term: ExprRef<'_>) {
+        self.nodes.extend_from_slice(term.nodes);
+    }
+
+    /// The last complete term.
+    pub fn root(&self) -> ExprRef<'_> {
+        ExprRef::ending(&self.nodes)
+    }
+}
+
+/// A subterm of an [`Expr`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ExprRef<'a> {
+    nodes: &'a [Node],
+}
+
+impl<'a> ExprRef<'a> {
+    fn ending(nodes: &'a [Node]) -> Self {
+        let size = nodes[nodes.len() - 1].size as usize;
+        Self {
+            nodes: &nodes[nodes.len() - size..],
+        }
+    }
+
+    pub fn head(self) -> Head {
+        self.nodes[self.nodes.len() - 1].head
+    }
+
+    /// The number of symbols and variables.
+    pub fn size(self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The arguments from last to first, without allocating.
+    pub fn args_reversed(self) -> impl Iterator<Item = ExprRef<'a>> {
+        let mut rest = &self.nodes[..self.nodes.len() - 1];
+        std::iter::from_fn(move || {
+            let arg = (!rest.is_empty()).then(|| Self::ending(rest))?;
+            rest = &rest[..rest.len() - arg.size()];
+            Some(arg)
+        })
+    }
+
+    pub fn args(self) -> Vec<ExprRef<'a>> {
+        let mut args: Vec<_> = self.args_reversed().collect();
+        args.reverse();
+        args
+    }
+
+    /// Every head, arguments before their parent and left to right: the order of innermost rewriting.
+    pub fn postfix(self) -> impl DoubleEndedIterator<Item = Head> + 'a {
+        self.nodes.iter().map(|node| node.head)
+    }
+
+    /// Every subterm, in the order of [`postfix`](Self::postfix).
+    pub fn subterms(self) -> impl DoubleEndedIterator<Item = ExprRef<'a>> {
+        (1..=self.nodes.len()).map(move |end| Self::ending(&self.nodes[..end]))
+    }
+
+    pub fn to_expr(self) -> Expr {
+        Expr {
+            nodes: self.nodes.to_vec(),
+        }
+    }
+}
