@@ -7,6 +7,6 @@ mod packing;
 mod term;
 
 pub use chain::Chain;
-pub use machine::{DEFER_WORDS, Machine, Place, RuleSet};
+pub use machine::{Bounds, DEFER_WORDS, Machine, Place, RuleSet};
 pub use packing::{Field, MAX_NUMERAL, Packing};
 pub use term::{Symbol, Term};

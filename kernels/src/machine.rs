@@ -55,7 +55,7 @@ pub trait Machine: Sized {
 
     /// Asks leave for one round of a function, which builds and defers at most `words` words:
     /// the arguments of each node, and [`DEFER_WORDS`] more for a deferred one. Without leave the
-    /// function defers itself, which takes at most [`RuleSet::MAX_WORDS`] too.
+    /// function defers itself, which takes at most [`Bounds::words`] too.
     fn may_run(&mut self, words: u32) -> bool;
 
     /// [`may_run`](Self::may_run) for the first round of a function that was reached by
@@ -81,25 +81,45 @@ pub trait Machine: Sized {
 /// The words beside its arguments that [`Machine::may_run`] allows for each deferred call.
 pub const DEFER_WORDS: u32 = 2;
 
-/// The rule functions of one program.
+/// What one step of a program can need.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    /// The most arguments of any symbol, helpers included.
+    pub arity: usize,
+    /// The most that is asked of [`Machine::may_run`]. It also bounds what a step makes before it
+    /// first asks.
+    pub words: u32,
+    /// The most calls of `build`, `defer`, `call` and `equal` in one step of a plain program, on a
+    /// machine that defers every call.
+    pub nodes: u32,
+}
+
+/// The rule functions of one program: generated code, or the interpreter.
 ///
 /// # Safety
-/// Machines trust the functions to read only arguments that exist, and to keep to the words they
-/// ask for. The emitter is the one place that implements this.
-pub unsafe trait RuleSet {
-    /// The most arguments of any symbol, helpers included.
-    const MAX_ARITY: usize;
-    /// The most that is asked of [`Machine::may_run`]. It also bounds what one step makes before
-    /// it first asks.
-    const MAX_WORDS: u32;
-    /// The most calls of `build`, `defer`, `call` and `equal` in one step of a plain program, on
-    /// a machine that defers every call.
-    const MAX_NODES: u32;
+/// Machines trust the functions to read only arguments that exist, and to keep to their bounds and
+/// to the words they ask for.
+pub unsafe trait RuleSet: Sync {
+    fn bounds(&self) -> Bounds;
 
-    /// One step on a symbol of the user's, whose arguments are normal forms. `arg` is asked for
-    /// each argument once, in order, with a constant index.
-    fn apply<M: Machine>(machine: &mut M, symbol: Symbol, arg: impl Fn(usize) -> Term) -> Term;
+    /// One step on any symbol. `arg` gives its arguments, which are well-sorted normal forms. It is
+    /// asked for each once, in order, before anything else happens.
+    fn apply<M: Machine>(
+        &self,
+        machine: &mut M,
+        symbol: Symbol,
+        arg: impl Fn(usize) -> Term,
+    ) -> Term;
 
-    /// [`apply`](Self::apply) for any symbol, helpers included.
-    fn apply_any<M: Machine>(machine: &mut M, symbol: Symbol, arg: impl Fn(usize) -> Term) -> Term;
+    /// [`apply`](Self::apply), but may decline a helper symbol. Helpers are rare on a CPU, and this
+    /// spares it their compilation.
+    #[inline(always)]
+    fn apply_common<M: Machine>(
+        &self,
+        machine: &mut M,
+        symbol: Symbol,
+        arg: impl Fn(usize) -> Term,
+    ) -> Option<Term> {
+        Some(self.apply(machine, symbol, arg))
+    }
 }

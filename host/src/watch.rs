@@ -1,0 +1,71 @@
+//! The limits and the progress of one term's run, shared by every thread and engine that works on it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+use crate::{Error, Limit};
+
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub max_rewrites: Option<u64>,
+    /// Bytes of terms and stacks.
+    pub max_memory: usize,
+    pub deadline: Option<Instant>,
+    /// Set from anywhere to stop the run.
+    pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+/// Engines report here between steps, never from their inner loops.
+#[derive(Debug)]
+pub struct Watch {
+    pub limits: Limits,
+    rewrites: AtomicU64,
+}
+
+impl Watch {
+    pub fn new(limits: Limits) -> Self {
+        Self {
+            limits,
+            rewrites: AtomicU64::new(0),
+        }
+    }
+
+    /// The rewrites reported so far, saturating.
+    pub fn rewrites(&self) -> u64 {
+        self.rewrites.load(Relaxed)
+    }
+
+    /// Adds to the count, and fails if it is now past the limit.
+    pub fn count(&self, rewrites: u64) -> Result<(), Error> {
+        let before = self
+            .rewrites
+            .update(Relaxed, Relaxed, |total| total.saturating_add(rewrites));
+        match self.limits.max_rewrites {
+            Some(max) if before.saturating_add(rewrites) > max => {
+                Err(Error::Limit(Limit::Rewrites))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails if the run was interrupted or its time is up.
+    pub fn check(&self) -> Result<(), Error> {
+        if self
+            .limits
+            .interrupt
+            .as_ref()
+            .is_some_and(|flag| flag.load(Relaxed))
+        {
+            Err(Error::Interrupted)
+        } else if self
+            .limits
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
+            Err(Error::Limit(Limit::Time))
+        } else {
+            Ok(())
+        }
+    }
+}
