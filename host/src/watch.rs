@@ -16,6 +16,18 @@ pub struct Limits {
     pub interrupt: Option<Arc<AtomicBool>>,
 }
 
+impl Default for Limits {
+    /// None but on memory: most of what the machine or its container has free.
+    fn default() -> Self {
+        Self {
+            max_rewrites: None,
+            max_memory: crate::memory::default_limit(),
+            deadline: None,
+            interrupt: None,
+        }
+    }
+}
+
 /// Engines report here between steps, never from their inner loops.
 #[derive(Debug)]
 pub struct Watch {

@@ -4,6 +4,7 @@
 mod chain;
 mod machine;
 mod packing;
+pub mod source;
 mod term;
 
 pub use chain::Chain;

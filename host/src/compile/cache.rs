@@ -1,0 +1,226 @@
+//! What compilers have made, kept between runs.
+//!
+//! An entry is a folder named after its key. It is made under another name, sealed, and renamed,
+//! so any number of runs can share the cache with no lock.
+
+use std::fs::{self, DirBuilder, File, Metadata, Permissions};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+use std::{env, io};
+
+use tempfile::TempDir;
+use trs_lang::Fingerprint;
+
+use super::{cannot_write, seal};
+use crate::Error;
+
+const MAX_BYTES: u64 = 256 << 20;
+const MAX_ENTRIES: usize = 500;
+/// The cache may be a folder with other things in it. Only names that start so are ours to delete.
+const ENTRY_PREFIX: &str = "trs-entry-";
+const DRAFT_PREFIX: &str = "trs-draft-";
+/// A draft this old was left by a run that was killed.
+const ABANDONED: Duration = Duration::from_secs(3600);
+/// An entry's time of last use is kept this exactly, which spares most hits a write.
+const USE_RESOLUTION: Duration = Duration::from_secs(600);
+/// With less free space than this, a compiler is likely to fail half way.
+const ROOM_TO_COMPILE: u64 = 4 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Cache {
+    folder: PathBuf,
+}
+
+/// A folder of finished files.
+#[derive(Debug)]
+pub struct Entry {
+    folder: PathBuf,
+    /// Set if the cache could not take the files, with the reason. They then go when this does.
+    temporary: Option<(TempDir, String)>,
+}
+
+impl Entry {
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// A note for the user, if the files will have to be made again by the next run.
+    pub fn why_not_kept(&self) -> Option<&str> {
+        self.temporary.as_ref().map(|(_, reason)| reason.as_str())
+    }
+}
+
+impl Cache {
+    /// `$TRS_CACHE`, else `trs` in the user's cache folder. Touches no file.
+    pub fn from_env() -> Self {
+        let variable = |name| {
+            env::var_os(name)
+                .filter(|v| !v.is_empty())
+                .map(PathBuf::from)
+        };
+        let folder = variable("TRS_CACHE")
+            .or_else(|| Some(variable("XDG_CACHE_HOME")?.join("trs")))
+            .or_else(|| Some(env::home_dir()?.join(".cache/trs")))
+            .unwrap_or_else(|| env::temp_dir().join(format!("trs-{}", user())));
+        Self::at(&folder)
+    }
+
+    pub fn at(folder: &Path) -> Self {
+        Self {
+            folder: std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned()),
+        }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The entry for `key`, if it is there, whole, and could be written by nobody else.
+    pub fn get(&self, key: Fingerprint) -> Option<Entry> {
+        let folder = self.entry_folder(key);
+        let entry = fs::symlink_metadata(&folder).ok()?;
+        let trusted = is_private(&entry) && is_private(&fs::metadata(&self.folder).ok()?);
+        if !trusted || !seal::is_intact(&folder) {
+            return None;
+        }
+        if age(&entry) > USE_RESOLUTION {
+            // A read-only cache still serves.
+            let _ = File::open(&folder).and_then(|it| it.set_modified(SystemTime::now()));
+        }
+        Some(Entry {
+            folder,
+            temporary: None,
+        })
+    }
+
+    /// The entry for `key`. If there is none, `make` fills an empty folder with what is to be kept.
+    /// Where the cache is of no use, that folder is a temporary one.
+    pub fn get_or_make(
+        &self,
+        key: Fingerprint,
+        make: impl FnOnce(&Path) -> Result<(), Error>,
+    ) -> Result<Entry, Error> {
+        if let Some(entry) = self.get(key) {
+            return Ok(entry);
+        }
+        let (draft, kept) = match self.draft() {
+            Ok(draft) => {
+                make(draft.path())?;
+                let kept = self.publish(key, draft.path());
+                (draft, kept)
+            }
+            Err(refusal) => {
+                let elsewhere = env::temp_dir();
+                let draft =
+                    draft_in(&elsewhere).map_err(|_| cannot_write(&self.folder, &refusal))?;
+                make(draft.path())?;
+                (draft, Err(refusal))
+            }
+        };
+        Ok(kept.unwrap_or_else(|error| Entry {
+            folder: draft.path().to_owned(),
+            temporary: Some((draft, self.complaint(&error))),
+        }))
+    }
+
+    /// Why new entries cannot be kept, with the cure, if they cannot.
+    pub fn problem(&self) -> Option<String> {
+        self.draft().err().map(|error| self.complaint(&error))
+    }
+
+    fn complaint(&self, error: &io::Error) -> String {
+        format!(
+            "compiled rules cannot be kept in {:?}: {error}; set TRS_CACHE to a private folder with free space",
+            self.folder
+        )
+    }
+
+    fn entry_folder(&self, key: Fingerprint) -> PathBuf {
+        self.folder.join(format!("{ENTRY_PREFIX}{key}"))
+    }
+
+    fn draft(&self) -> io::Result<TempDir> {
+        let mut builder = DirBuilder::new();
+        builder.recursive(true).mode(0o700).create(&self.folder)?;
+        if !is_private(&fs::metadata(&self.folder)?) {
+            return Err(io::Error::other("other users can write to it"));
+        }
+        self.trim(MAX_ENTRIES - 1, MAX_BYTES);
+        let space = rustix::fs::statvfs(&self.folder)?;
+        if space.f_blocks > 0 && space.f_bavail.saturating_mul(space.f_frsize) < ROOM_TO_COMPILE {
+            return Err(io::ErrorKind::StorageFull.into());
+        }
+        draft_in(&self.folder)
+    }
+
+    fn publish(&self, key: Fingerprint, draft: &Path) -> io::Result<Entry> {
+        seal::write(draft)?;
+        let folder = self.entry_folder(key);
+        if fs::rename(draft, &folder).is_err() {
+            // Another run was quicker, or a damaged entry is in the way.
+            if let Some(entry) = self.get(key) {
+                return Ok(entry);
+            }
+            self.discard(&folder)?;
+            fs::rename(draft, &folder)?;
+        }
+        Ok(Entry {
+            folder,
+            temporary: None,
+        })
+    }
+
+    /// Takes an entry away in one step, so that no other run sees half of it.
+    fn discard(&self, entry: &Path) -> io::Result<()> {
+        let bin = draft_in(&self.folder)?;
+        fs::rename(entry, bin.path().join("entry"))
+    }
+
+    /// Deletes abandoned drafts, and the entries unused for longest until the rest fit the bounds.
+    /// Another run may be doing the same, so failures mean nothing.
+    fn trim(&self, max_entries: usize, max_bytes: u64) {
+        let mut entries = Vec::new();
+        for item in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+            let Ok(metadata) = item.metadata() else {
+                continue;
+            };
+            let name = item.file_name().to_string_lossy().into_owned();
+            if name.starts_with(ENTRY_PREFIX) {
+                entries.push((age(&metadata), item.path()));
+            } else if name.starts_with(DRAFT_PREFIX) && age(&metadata) > ABANDONED {
+                let _ = fs::remove_dir_all(item.path());
+            }
+        }
+        entries.sort();
+        let mut bytes = 0;
+        for (newer, (_, entry)) in entries.iter().enumerate() {
+            bytes += seal::size(entry).unwrap_or(0);
+            if newer >= max_entries || bytes > max_bytes {
+                let _ = fs::remove_dir_all(entry);
+            }
+        }
+    }
+}
+
+fn draft_in(parent: &Path) -> io::Result<TempDir> {
+    tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .permissions(Permissions::from_mode(0o700))
+        .tempdir_in(parent)
+}
+
+fn user() -> u32 {
+    rustix::process::geteuid().as_raw()
+}
+
+fn is_private(folder: &Metadata) -> bool {
+    folder.is_dir() && folder.uid() == user() && folder.mode() & 0o022 == 0
+}
+
+fn age(file: &Metadata) -> Duration {
+    let modified = file.modified().ok();
+    modified
+        .and_then(|time| time.elapsed().ok())
+        .unwrap_or_default()
+}

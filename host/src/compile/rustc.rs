@@ -1,0 +1,144 @@
+//! The Rust compilers of this machine, found without starting any.
+
+use std::ffi::OsString;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use super::run;
+use crate::{Error, Watch};
+
+/// The release that `trs` is developed with, and the oldest known to compile its kernels.
+const PINNED_RELEASE: &str = env!("CARGO_PKG_RUST_VERSION");
+
+/// A compiler. Its hash changes when its binary does, so it stands for the version in a cache key.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Rustc {
+    path: PathBuf,
+    bytes: u64,
+    modified: (i64, i64),
+}
+
+impl Rustc {
+    /// The compiler that `$RUSTC` names, or else all on `$PATH`, the preferred one first.
+    ///
+    /// A rustup proxy stands for the toolchains behind it. They are called directly, because the
+    /// proxy is slow, may lack a default, and may start a download.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let name = chosen().unwrap_or_else(|| "rustc".into());
+        let mut seen = Vec::new();
+        on_path(name.into())
+            .filter_map(Self::at)
+            .flat_map(|rustc| {
+                let mut behind = Vec::new();
+                if rustc.is_rustup_proxy() {
+                    behind.extend(toolchains().filter_map(|root| Self::at(root.join("bin/rustc"))));
+                }
+                if behind.is_empty() {
+                    vec![rustc]
+                } else {
+                    behind
+                }
+            })
+            .filter(move |rustc| {
+                let identity = (rustc.bytes, rustc.modified);
+                let is_new = !seen.contains(&identity);
+                seen.push(identity);
+                is_new
+            })
+    }
+
+    /// The first of [`all`](Self::all).
+    pub fn find() -> Result<Self, Error> {
+        Self::all().next().ok_or_else(|| Error::Unavailable {
+            problem: match chosen() {
+                Some(name) => format!("RUSTC names {name:?}, but there is no rustc there"),
+                None => "there is no rustc on the PATH".into(),
+            },
+            cure: format!(
+                "install Rust {PINNED_RELEASE} or later (https://rustup.rs), or use --engine interp"
+            ),
+        })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// A call of this compiler from `folder`, so that no file beside the user's input has a say.
+    pub fn command(&self, folder: &Path) -> Command {
+        let mut command = Command::new(&self.path);
+        command
+            .current_dir(folder)
+            .env("TMPDIR", folder)
+            .env("RUSTC_ICE", "0")
+            .env_remove("CARGO_MAKEFLAGS")
+            .env_remove("MAKEFLAGS");
+        command
+    }
+
+    /// What the compiler prints for `args`, such as `--version` or `--print sysroot`.
+    pub fn ask(&self, args: &[&str], watch: &Watch) -> Result<String, Error> {
+        let mut command = self.command(Path::new("/"));
+        command.args(args);
+        Ok(run(command, watch)?.trim().to_owned())
+    }
+
+    /// Whether it says that it is older than the release that `trs` needs.
+    pub fn is_too_old(&self, watch: &Watch) -> bool {
+        let release = |text: &str| -> Option<(u32, u32)> {
+            let mut numbers = text.trim_start_matches("rustc ").split('.');
+            Some((numbers.next()?.parse().ok()?, numbers.next()?.parse().ok()?))
+        };
+        let version = self.ask(&["--version"], watch).unwrap_or_default();
+        release(&version).is_some_and(|own| Some(own) < release(PINNED_RELEASE))
+    }
+
+    fn at(path: PathBuf) -> Option<Self> {
+        let file = fs::metadata(&path).ok()?;
+        (file.is_file() && file.mode() & 0o111 != 0).then_some(Self {
+            path: std::path::absolute(path).ok()?,
+            bytes: file.len(),
+            modified: (file.mtime(), file.mtime_nsec()),
+        })
+    }
+
+    fn is_rustup_proxy(&self) -> bool {
+        Self::at(self.path.with_file_name("rustup"))
+            .is_some_and(|rustup| (rustup.bytes, rustup.modified) == (self.bytes, self.modified))
+    }
+}
+
+fn chosen() -> Option<OsString> {
+    env::var_os("RUSTC").filter(|name| !name.is_empty())
+}
+
+/// Where a shell would look for `program`, but never in a folder relative to the current one.
+pub(super) fn on_path(program: PathBuf) -> impl Iterator<Item = PathBuf> {
+    let folders: Vec<PathBuf> = if program.components().count() > 1 {
+        vec![PathBuf::new()]
+    } else {
+        let path = env::var_os("PATH").unwrap_or_default();
+        env::split_paths(&path)
+            .filter(|folder| folder.is_absolute())
+            .collect()
+    };
+    folders.into_iter().map(move |folder| folder.join(&program))
+}
+
+/// Rustup's toolchains: the one asked for, the pinned one, stable, then the rest.
+fn toolchains() -> impl Iterator<Item = PathBuf> {
+    let home = env::var_os("RUSTUP_HOME").map(PathBuf::from);
+    let home = home.or_else(|| Some(env::home_dir()?.join(".rustup")));
+    let listing = home.and_then(|home| fs::read_dir(home.join("toolchains")).ok());
+    let mut found: Vec<_> = listing.into_iter().flatten().flatten().collect();
+    let asked = env::var("RUSTUP_TOOLCHAIN").ok();
+    let preferred = [asked.as_deref(), Some(PINNED_RELEASE), Some("stable")];
+    found.sort_by_cached_key(|toolchain| {
+        let name = toolchain.file_name().to_string_lossy().into_owned();
+        let differs = preferred.map(|prefix| prefix.is_none_or(|prefix| !name.starts_with(prefix)));
+        (differs, name)
+    });
+    found.into_iter().map(|toolchain| toolchain.path())
+}

@@ -1,0 +1,78 @@
+//! The choices that change how a term is rewritten, and never what comes out.
+
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock};
+use std::thread::available_parallelism;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Engine {
+    /// Interprets at once, and moves to compiled code if the run lasts.
+    #[default]
+    Auto,
+    /// Compiled rules on the CPU.
+    Cpu,
+    /// The interpreter, which needs no compiler.
+    Interp,
+    /// Compiled rules on an NVIDIA GPU.
+    Gpu,
+    /// The GPU's kernels on CPU threads.
+    Sim,
+    /// The CPU for narrow work and the GPU for wide work.
+    Hybrid,
+}
+
+impl Engine {
+    /// As the command line spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Cpu => "cpu",
+            Self::Interp => "interp",
+            Self::Gpu => "gpu",
+            Self::Sim => "sim",
+            Self::Hybrid => "hybrid",
+        }
+    }
+}
+
+/// How the engines that sweep share out their work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Schedule {
+    #[default]
+    Tuned,
+    /// One thread a slot and one rewrite a sweep.
+    Paper,
+}
+
+/// Receives what the user should know but need not act on, from any thread.
+pub type NoteSink = Arc<dyn Fn(&str) + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Options {
+    pub engine: Engine,
+    pub schedule: Schedule,
+    pub threads: usize,
+    /// Whether one step may do several rewrites.
+    pub shortcuts: bool,
+    /// PTX to run in place of our own.
+    pub ptx: Option<PathBuf>,
+    /// For tests: tiny heaps and budgets, so that what is rare happens at every chance.
+    pub stress: bool,
+    pub note: Option<NoteSink>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| available_parallelism().map_or(1, usize::from));
+        Self {
+            engine: Engine::default(),
+            schedule: Schedule::default(),
+            threads: *CORES,
+            shortcuts: true,
+            ptx: None,
+            stress: false,
+            note: None,
+        }
+    }
+}

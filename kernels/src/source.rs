@@ -1,0 +1,35 @@
+//! This crate's own source text, so that an installed `trs` can compile it together with rules.
+
+/// A file of this crate.
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct File {
+    /// Relative to the crate's root file.
+    pub path: &'static str,
+    pub text: &'static str,
+}
+
+/// Files that are compiled together or not at all.
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct Group {
+    /// The items by which a crate's root file takes them in.
+    pub items: &'static str,
+    pub files: &'static [File],
+}
+
+macro_rules! files {
+    ($($path:literal),* $(,)?) => {
+        &[$(File { path: $path, text: include_str!($path) }),*]
+    };
+}
+
+/// What rule functions need on any machine. They name it as `trs_kernels`.
+pub const CORE: Group = Group {
+    items: "extern crate self as trs_kernels;
+mod chain;
+mod machine;
+mod packing;
+mod term;
+pub use {chain::*, machine::*, packing::*, term::*};
+",
+    files: files!["chain.rs", "machine.rs", "packing.rs", "term.rs"],
+};
