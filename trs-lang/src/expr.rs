@@ -32,6 +32,13 @@ pub struct Expr {
 }
 
 impl Expr {
+    /// An empty term with room for `size` symbols and variables.
+    pub fn with_capacity(size: usize) -> Self {
+        Self {
+            nodes: Vec::with_capacity(size),
+        }
+    }
+
     /// Applies `head` to the last `arity` complete terms.
     ///
     /// # Panics

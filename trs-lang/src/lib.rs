@@ -1,11 +1,24 @@
 //! From text to a checked [`System`], and from there to decision trees and Rust source.
 #![forbid(unsafe_code)]
 
+mod check;
+mod decode;
+mod diagnostic;
 mod expr;
 mod fingerprint;
+pub mod limits;
+mod load;
+mod parse;
+mod print;
+mod problem;
+mod source;
+mod syntax;
 mod system;
 
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use expr::{Expr, ExprRef, Head, VariableId};
 pub use fingerprint::Fingerprint;
+pub use load::{TermParser, load_bytes, load_file};
+pub use print::{Notation, printable};
 pub use system::{Condition, Format, Origin, Relation, Rule, SortId, SymbolDecl, System, Variable};
 pub use trs_kernels::Symbol;

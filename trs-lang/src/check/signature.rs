@@ -1,0 +1,32 @@
+//! Sorts and symbols by name.
+
+use rustc_hash::FxHashMap;
+
+use crate::{SortId, Symbol, SymbolDecl};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Signature {
+    pub sorts: Vec<String>,
+    pub symbols: Vec<SymbolDecl>,
+    by_name: FxHashMap<Box<str>, Symbol>,
+}
+
+impl Signature {
+    pub fn add(&mut self, decl: SymbolDecl) {
+        let symbol = Symbol::from_index(self.symbols.len());
+        self.by_name.insert(decl.name.as_str().into(), symbol);
+        self.symbols.push(decl);
+    }
+
+    pub fn find(&self, name: &str) -> Option<Symbol> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn decl(&self, symbol: Symbol) -> &SymbolDecl {
+        &self.symbols[symbol.index()]
+    }
+
+    pub fn sort_name(&self, sort: SortId) -> &str {
+        &self.sorts[sort.index()]
+    }
+}

@@ -1,0 +1,105 @@
+//! What the lexers of all formats share. They match ASCII with logos; other scripts are handled here.
+
+use logos::Logos;
+
+use crate::problem::{Problem, quoted};
+use crate::source::{Sources, Span};
+
+/// A token as the parsers take it.
+pub(super) type Lexed<T> = Result<(u32, T, u32), Problem>;
+
+pub(super) trait Lexicon:
+    Copy + PartialEq + for<'s> Logos<'s, Source = str, Extras = ()>
+{
+    const NAME: Self;
+    /// What starts a comment, which runs to the end of its line.
+    const COMMENT: Self;
+    const SKIPS_LINE_ENDS: bool = true;
+
+    fn in_name(c: char) -> bool;
+
+    /// Whether this token is spelled with letters, so that more letters make it a name.
+    fn is_word(self) -> bool {
+        self == Self::NAME
+    }
+}
+
+/// White space, and the invisible characters that editors and web pages leave behind.
+pub(crate) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{1a}')
+}
+
+/// A letter or digit of any script, or `_`.
+pub(crate) fn is_letter(c: char) -> bool {
+    unicode_ident::is_xid_continue(c) || c.is_alphanumeric()
+}
+
+/// The part of a file that is still to be read.
+#[derive(Clone, Copy)]
+pub(super) struct Scanner(pub Span);
+
+impl Scanner {
+    pub fn next<T: Lexicon>(&mut self, sources: &Sources) -> Option<Lexed<T>> {
+        loop {
+            self.skip_while(sources, |c| {
+                is_blank(c) && (T::SKIPS_LINE_ENDS || c != '\n')
+            });
+            let (start, rest) = (self.0.start, sources.text(self.0));
+            let first = rest.chars().next()?;
+            let mut lexer = T::lexer(rest);
+            let mut token = match lexer.next()? {
+                Ok(token) => {
+                    self.0.start += lexer.span().end as u32;
+                    token
+                }
+                Err(_) if !first.is_ascii() && T::in_name(first) => T::NAME,
+                Err(_) => {
+                    self.0.start += first.len_utf8() as u32;
+                    return Some(Err(stray(first, Span::new(start, self.0.start))));
+                }
+            };
+            if token == T::COMMENT {
+                self.skip_line(sources);
+                continue;
+            }
+            if token.is_word() && sources.text(self.0).starts_with(|c: char| !c.is_ascii()) {
+                let ascii_end = self.0.start;
+                self.skip_while(sources, T::in_name);
+                if self.0.start > ascii_end {
+                    token = T::NAME;
+                }
+            }
+            return Some(Ok((start, token, self.0.start)));
+        }
+    }
+
+    pub fn peek<T: Lexicon>(mut self, sources: &Sources) -> Option<Lexed<T>> {
+        self.next(sources)
+    }
+
+    /// Moves up to the line end.
+    pub fn skip_line(&mut self, sources: &Sources) {
+        let rest = sources.text(self.0);
+        self.0.start += rest.find('\n').unwrap_or(rest.len()) as u32;
+    }
+
+    pub fn skip_while(&mut self, sources: &Sources, skipped: impl Fn(char) -> bool) {
+        let rest = sources.text(self.0);
+        self.0.start += rest.find(|c| !skipped(c)).unwrap_or(rest.len()) as u32;
+    }
+}
+
+fn stray(c: char, span: Span) -> Problem {
+    let mut message = format!("unexpected character {}", quoted(&c.to_string()));
+    if !c.is_ascii() {
+        message += &format!(" (U+{:04X})", c as u32);
+    }
+    let problem = Problem::new(span, message);
+    match c {
+        '‘' | '’' | '′' => problem.help("a prime is written `'`"),
+        '→' | '–' | '—' | '−' | '≠' => {
+            problem.help("arrows and signs are written in ASCII")
+        }
+        _ => problem,
+    }
+}

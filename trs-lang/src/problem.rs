@@ -1,0 +1,94 @@
+//! What is wrong with a piece of source text, before it is located and shown.
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::source::{Sources, Span};
+use crate::{limits, printable};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub span: Span,
+    pub message: String,
+    pub help: Option<String>,
+}
+
+impl Problem {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self {
+            span,
+            message: message.into(),
+            help: None,
+        }
+    }
+
+    pub fn past_limit(span: Span, what: &str, limit: usize) -> Self {
+        Self::new(span, format!("too many {what}: the limit is {limit}"))
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Offers the candidate that `name` is most likely a misspelling of.
+    pub fn suggest<'a>(self, name: &str, candidates: impl Iterator<Item = &'a str>) -> Self {
+        // Edit distance is quadratic.
+        const LONGEST: usize = 64;
+        if name.len() > LONGEST {
+            return self;
+        }
+        let allowed = (name.chars().count() + 1) / 3;
+        let lower = name.to_lowercase();
+        let nearest = candidates
+            .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 4)
+            .map(|candidate| {
+                (
+                    strsim::osa_distance(&lower, &candidate.to_lowercase()),
+                    candidate,
+                )
+            })
+            .filter(|&(distance, _)| distance <= allowed)
+            .min();
+        match nearest {
+            Some((_, candidate)) => self.help(format!("did you mean {}?", quoted(candidate))),
+            None => self,
+        }
+    }
+}
+
+/// The errors of one run, up to [`limits::ERRORS`].
+#[derive(Default)]
+pub(crate) struct Problems(Vec<Problem>);
+
+impl Problems {
+    pub fn push(&mut self, problem: Problem) {
+        if !self.is_full() {
+            self.0.push(problem);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether looking for more is pointless.
+    pub fn is_full(&self) -> bool {
+        self.0.len() > limits::ERRORS
+    }
+
+    pub fn locate(mut self, sources: &Sources) -> Diagnostics {
+        let truncated = self.is_full();
+        self.0.truncate(limits::ERRORS);
+        self.0.sort_by_key(|problem| problem.span);
+        let locate = |problem| Diagnostic::locate(Severity::Error, problem, sources);
+        Diagnostics::new(self.0.into_iter().map(locate).collect(), truncated)
+    }
+}
+
+/// A user's text for a message: in backticks, harmless and short.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 120;
+    match text.char_indices().nth(LONGEST) {
+        Some((cut, _)) => format!("`{}...`", printable(&text[..cut])),
+        None => format!("`{}`", printable(text)),
+    }
+}

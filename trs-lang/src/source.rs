@@ -1,0 +1,90 @@
+//! The text of all files of a system, and places in it.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use crate::decode::ReadError;
+use crate::{Origin, limits};
+
+/// A range of bytes in [`Sources`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: u32, end: u32) -> Self {
+        Self { start, end }
+    }
+
+    pub fn empty(at: u32) -> Self {
+        Self::new(at, at)
+    }
+}
+
+struct File {
+    name: Arc<str>,
+    span: Span,
+    line_starts: OnceCell<Vec<u32>>,
+}
+
+/// Files laid end to end, so that one number names a place in any of them.
+#[derive(Default)]
+pub(crate) struct Sources {
+    text: String,
+    files: Vec<File>,
+}
+
+impl Sources {
+    pub fn add(&mut self, name: &str, text: String) -> Result<Span, ReadError> {
+        if self.text.len() + text.len() > limits::TEXT_BYTES {
+            return Err(ReadError::TooLarge);
+        }
+        let mut start = 0;
+        if self.files.is_empty() {
+            self.text = text;
+        } else {
+            // Keeps the end of one file apart from the start of the next.
+            self.text.push('\n');
+            start = self.text.len();
+            self.text.push_str(&text);
+        }
+        let span = Span::new(start as u32, self.text.len() as u32);
+        self.files.push(File {
+            name: name.into(),
+            span,
+            line_starts: OnceCell::new(),
+        });
+        Ok(span)
+    }
+
+    pub fn file_count(&self) -> usize {
+        self.files.len()
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    pub fn origin(&self, at: u32) -> Origin {
+        self.line(at).0
+    }
+
+    /// The line that holds a place, and its extent without the line end.
+    pub fn line(&self, at: u32) -> (Origin, Span) {
+        let file = &self.files[self.files.partition_point(|file| file.span.start <= at) - 1];
+        let starts = file.line_starts.get_or_init(|| {
+            let breaks = self.text(file.span).match_indices('\n');
+            let later = breaks.map(|(offset, _)| file.span.start + offset as u32 + 1);
+            std::iter::once(file.span.start).chain(later).collect()
+        });
+        let line = starts.partition_point(|&start| start <= at);
+        let end = starts.get(line).map_or(file.span.end, |next| next - 1);
+        let origin = Origin {
+            file: file.name.clone(),
+            line: line as u32,
+        };
+        (origin, Span::new(starts[line - 1], end))
+    }
+}
