@@ -5,6 +5,7 @@ mod error;
 mod memory;
 mod options;
 mod outcome;
+pub mod gpu;
 mod snapshot;
 mod watch;
 

@@ -2,6 +2,7 @@
 #![no_std]
 
 mod chain;
+pub mod gpu;
 mod machine;
 mod packing;
 pub mod source;
