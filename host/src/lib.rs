@@ -2,10 +2,10 @@
 
 pub mod compile;
 mod error;
+pub mod gpu;
 mod memory;
 mod options;
 mod outcome;
-pub mod gpu;
 mod snapshot;
 mod watch;
 

@@ -33,3 +33,16 @@ pub use {chain::*, machine::*, packing::*, term::*};
 ",
     files: files!["chain.rs", "machine.rs", "packing.rs", "term.rs"],
 };
+
+/// The kernels of every schedule, for a GPU or for host threads.
+pub const GPU: Group = Group {
+    items: "pub mod gpu;\n",
+    files: files![
+        "gpu/mod.rs",
+        "gpu/kernel.rs",
+        "gpu/intrinsics/mod.rs",
+        "gpu/intrinsics/host.rs",
+        "gpu/intrinsics/nvptx.rs",
+        "gpu/intrinsics/rust_cuda.rs",
+    ],
+};

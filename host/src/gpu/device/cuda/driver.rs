@@ -70,7 +70,10 @@ impl Status {
                 "restart the machine or reinstall the driver",
             ),
             code => {
-                return unavailable(format!("the GPU failed to {action} (CUDA error {code})"), DOCTOR);
+                return unavailable(
+                    format!("the GPU failed to {action} (CUDA error {code})"),
+                    DOCTOR,
+                );
             }
         };
         unavailable(format!("{problem} (CUDA error {})", self.0), cure)
@@ -88,7 +91,7 @@ pub fn cannot_load(error: CudaError, ptx: &str) -> Error {
         CudaError::UnknownError | CudaError::NoBinaryForGpu => {
             let directive = |name| {
                 let value = ptx.lines().find_map(|line| line.trim().strip_prefix(name));
-                trs_lang::printable(value.unwrap_or("?").trim()).into_owned()
+                value.unwrap_or("?").trim().escape_debug()
             };
             unavailable(
                 format!(

@@ -71,7 +71,8 @@ impl Cuda {
     fn context(&self) -> Result<Context, Error> {
         let (device, mut handle) = (self.device.as_raw(), std::ptr::null_mut());
         // SAFETY: the driver writes one handle.
-        unsafe { driver::cuDevicePrimaryCtxRetain(&mut handle, device) }.check("create a context")?;
+        unsafe { driver::cuDevicePrimaryCtxRetain(&mut handle, device) }
+            .check("create a context")?;
         let context = Context::new(self.device).map_err(failed("create a context"));
         // SAFETY: this gives up the hold that was taken above.
         unsafe { driver::cuDevicePrimaryCtxRelease_v2(device) }.check("create a context")?;
