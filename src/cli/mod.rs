@@ -1,0 +1,69 @@
+//! The command line: a file for each subcommand, and the few things that they share.
+
+mod completions;
+mod failure;
+mod flags;
+mod output;
+mod run;
+mod signals;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Args, FromArgMatches, Subcommand};
+
+use failure::Failure;
+
+const EXAMPLES: &str = "\
+Examples:
+  trs sort.trs                          rewrite the file's input terms
+  trs sort.trs -e 'Sort(Nil())'         rewrite a term of your own
+  trs sort.trs --print size --json      measure a run
+  trs trace sort.trs --only Merge       watch the rules of one symbol fire
+  trs profile sort.trs --plot sort.svg  see whether more cores or a GPU can help
+
+Exit status:
+  0 done, 1 bad input, 2 wrong usage, 3 a limit was reached, 4 the engine is not available,
+  130 interrupted";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print a script that completes `trs` commands in a shell
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn run(self) -> Result<(), Failure> {
+        match self {
+            Self::Completions(args) => completions::run(&args),
+        }
+    }
+}
+
+fn grammar() -> clap::Command {
+    Command::augment_subcommands(run::Args::augment_args(clap::Command::new("trs")))
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Rewrite terms to their normal forms, on all CPU cores or on a GPU")
+        .long_about(None)
+        .after_help(EXAMPLES)
+        .arg_required_else_help(true)
+        .args_conflicts_with_subcommands(true)
+        .subcommand_negates_reqs(true)
+}
+
+pub fn main() -> ExitCode {
+    let matches = grammar().get_matches();
+    signals::install();
+    let result = if matches.subcommand().is_some() {
+        Command::from_arg_matches(&matches).map(Command::run)
+    } else {
+        run::Args::from_arg_matches(&matches).map(|args| run::run(&args))
+    };
+    match result.unwrap_or_else(|usage| usage.exit()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            failure.report();
+            ExitCode::from(failure.status())
+        }
+    }
+}

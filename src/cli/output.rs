@@ -1,0 +1,84 @@
+//! Where results go: standard output, or a file that appears whole or not at all.
+
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufWriter, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+
+use trs_host::Watch;
+
+use super::Failure;
+use super::signals::OrderlyStop;
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// Writes `contents` to the path given with `-o`, or else to standard output.
+pub fn write(path: Option<&Path>, contents: &[u8]) -> Result<(), Failure> {
+    match path {
+        Some(path) if path != Path::new("-") => replace_file(path, contents)
+            .map_err(|error| Failure::writing(&format!("{path:?}"), error)),
+        _ => Ok(standard_output()?.write_all(contents)?),
+    }
+}
+
+fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|found| !found.is_file()) {
+        // A device or a pipe must not be replaced.
+        return fs::write(path, contents);
+    }
+    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let _orderly = OrderlyStop::begin();
+    let mut draft = tempfile::Builder::new()
+        .permissions(existing.map_or(Permissions::from_mode(0o666), |old| old.permissions()))
+        .tempfile_in(target.parent().unwrap_or(&target))
+        // The name of the draft would only confuse.
+        .map_err(|error| io::Error::from(error.kind()))?;
+    draft.as_file_mut().write_all(contents)?;
+    draft.persist(target)?;
+    Ok(())
+}
+
+/// Without the line buffer of [`io::Stdout`], which scans every byte and hides interruptions.
+fn standard_output() -> io::Result<File> {
+    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
+}
+
+/// Standard output that fails once a run is interrupted or out of time.
+pub struct Watched<'w> {
+    file: File,
+    watch: &'w Watch,
+    mid_line: bool,
+}
+
+impl<'w> Watched<'w> {
+    pub fn stdout(watch: &'w Watch) -> io::Result<BufWriter<Self>> {
+        let watched = Self {
+            file: standard_output()?,
+            watch,
+            mid_line: false,
+        };
+        Ok(BufWriter::with_capacity(BUFFER_BYTES, watched))
+    }
+
+    /// Whether the last line that went out lacks its end.
+    pub fn is_mid_line(&self) -> bool {
+        self.mid_line
+    }
+}
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.watch.check().map_err(io::Error::other)?;
+        let written = self.file.write(bytes)?;
+        if let Some(&last) = bytes[..written].last() {
+            self.mid_line = last != b'\n';
+        }
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

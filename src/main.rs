@@ -1,0 +1,7 @@
+//! The command `trs`.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}
