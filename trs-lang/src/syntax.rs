@@ -85,6 +85,11 @@ pub(crate) struct Syntax {
     pub sorts: Vec<Span>,
     pub symbols: Vec<SymbolDecl>,
     pub variables: Vec<VariableDecl>,
+    /// The declarations of an unsorted format: names with their arities, and variables.
+    pub arities: Vec<(Span, Span)>,
+    pub unsorted_variables: Vec<Span>,
+    /// Whether the file says that its conditions compare two normal forms, rather than match.
+    pub joins: bool,
     pub rules: Vec<Rule>,
     pub inputs: Vec<Term>,
     pub nodes: Vec<Node>,

@@ -61,19 +61,54 @@ pub(super) fn declare<'a>(
         variables: Variables::default(),
         failed: false,
     };
-    declarer.each(&syntax.sorts, |this, &name| this.sort(name))?;
-    declarer.each(&syntax.symbols, |this, decl| {
-        let args = decl.args.iter().map(|&name| this.find_sort(name));
-        let args = args.collect::<Result<_, _>>()?;
-        this.symbol(decl.name, args, this.find_sort(decl.sort)?)
-    })?;
-    declarer.each(&syntax.variables, |this, decl| {
-        this.variable(decl.name, this.find_sort(decl.sort)?, decl.first_rule)
-    })?;
+    match format {
+        Format::Trs | Format::Rec => declarer.sorted(syntax)?,
+        Format::Ari | Format::Tpdb => declarer.unsorted(syntax)?,
+    }
     (!declarer.failed).then_some((declarer.signature, declarer.variables))
 }
 
 impl<'a> Declarer<'a, '_> {
+    fn sorted(&mut self, syntax: &Syntax) -> Option<()> {
+        self.each(&syntax.sorts, |this, &name| this.sort(name))?;
+        self.each(&syntax.symbols, |this, decl| {
+            let args = decl.args.iter().map(|&name| this.find_sort(name));
+            let args = args.collect::<Result<_, _>>()?;
+            this.symbol(decl.name, args, this.find_sort(decl.sort)?)
+        })?;
+        self.each(&syntax.variables, |this, decl| {
+            this.variable(decl.name, this.find_sort(decl.sort)?, decl.first_rule)
+        })
+    }
+
+    /// Undeclared names are variables in ARI, and symbols in TPDB without `SIG`.
+    fn unsorted(&mut self, syntax: &Syntax) -> Option<()> {
+        const TERM: SortId = SortId(0);
+        self.signature.sorts.push("Term".to_owned());
+        let symbol = |this: &mut Self, name, arity: usize| {
+            this.symbol(name, vec![TERM; arity.min(limits::ARITY + 1)], TERM)
+        };
+        self.each(&syntax.arities, |this, &(name, arity)| {
+            symbol(this, name, number(arity, this.sources)?)
+        })?;
+        self.each(&syntax.unsorted_variables, |this, &name| {
+            this.variable(name, TERM, 0)
+        })?;
+        if self.failed {
+            return None;
+        }
+        self.each(&syntax.nodes, |this, node| {
+            let name = this.sources.text(node.name);
+            match this.format {
+                _ if this.variables.by_name.contains_key(name) => Ok(()),
+                _ if this.signature.find(name).is_some() => Ok(()),
+                Format::Ari if node.is_bare() => this.variable(node.name, TERM, 0),
+                Format::Tpdb if syntax.arities.is_empty() => symbol(this, node.name, node.arity()),
+                _ => Ok(()),
+            }
+        })
+    }
+
     /// Returns nothing if it gave up.
     fn each<T>(
         &mut self,
@@ -127,7 +162,7 @@ impl<'a> Declarer<'a, '_> {
             return Err(Problem::past_limit(span, "symbols", limits::SYMBOLS));
         }
         self.places.push(span);
-        let name = name.to_owned();
+        let name = printable(name).into_owned();
         self.signature.add(SymbolDecl { name, args, sort });
         Ok(())
     }
@@ -176,7 +211,16 @@ impl<'a> Declarer<'a, '_> {
     }
 }
 
-pub(super) fn new_name(span: Span, sources: &Sources) -> Result<&str, Problem> {
+fn number(span: Span, sources: &Sources) -> Result<usize, Problem> {
+    let text = sources.text(span);
+    if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_digit()) {
+        let message = format!("expected a number of arguments, found {}", quoted(text));
+        return Err(Problem::new(span, message));
+    }
+    Ok(text.parse().unwrap_or(usize::MAX))
+}
+
+fn new_name(span: Span, sources: &Sources) -> Result<&str, Problem> {
     let name = sources.text(span);
     match name.chars().nth(limits::NAME_LENGTH) {
         Some(_) => Err(Problem::past_limit(

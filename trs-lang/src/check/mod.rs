@@ -97,7 +97,11 @@ fn condition(
     syntax: &Syntax,
     written: &syntax::Condition,
 ) -> Condition {
-    let relation = written.relation;
+    let relation = if syntax.joins {
+        Relation::Equal
+    } else {
+        written.relation
+    };
     let role = if relation == Relation::Matches {
         Role::Pattern
     } else {

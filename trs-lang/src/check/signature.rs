@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{SortId, Symbol, SymbolDecl};
+use crate::{SortId, Symbol, SymbolDecl, printable};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Signature {
@@ -18,8 +18,10 @@ impl Signature {
         self.symbols.push(decl);
     }
 
+    /// Control characters in a name are kept as escapes, and either spelling finds it.
     pub fn find(&self, name: &str) -> Option<Symbol> {
-        self.by_name.get(name).copied()
+        let escaped = || self.by_name.get(printable(name).as_ref());
+        self.by_name.get(name).or_else(escaped).copied()
     }
 
     pub fn decl(&self, symbol: Symbol) -> &SymbolDecl {

@@ -7,7 +7,7 @@ use super::signature::Signature;
 use crate::problem::{Problem, Problems, quoted};
 use crate::source::{Sources, Span};
 use crate::syntax::Node;
-use crate::{Expr, Head, SortId, Symbol, Variable, VariableId, limits};
+use crate::{Expr, Head, SortId, Symbol, Variable, VariableId, limits, printable};
 
 /// What a term may do with variables.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -152,7 +152,7 @@ impl<'a> TermChecker<'a> {
             Role::Pattern => {
                 let id = VariableId(self.variables.len() as u32);
                 self.bound.insert(name, id);
-                let name = name.to_owned();
+                let name = printable(name).into_owned();
                 self.variables.push(Variable { name, sort });
                 return Ok((Head::Variable(id), sort));
             }
@@ -171,7 +171,10 @@ impl<'a> TermChecker<'a> {
                 "the constant is written {}",
                 quoted(&format!("{name}()"))
             )),
-            _ => problem.suggest(name, self.bound.keys().copied()),
+            _ => {
+                let symbols = self.signature.symbols.iter().map(|decl| decl.name.as_str());
+                problem.suggest(name, self.bound.keys().copied().chain(symbols))
+            }
         })
     }
 

@@ -41,6 +41,11 @@ pub(super) fn explain<T>(error: SyntaxError<T>, sources: &Sources) -> Problem {
     Problem::new(span, message).suggest(found.unwrap_or_default(), keywords)
 }
 
+/// Refuses a part of a format whose meaning cannot be honoured.
+pub(super) fn unsupported(span: Span, what: &str) -> Problem {
+    Problem::new(span, format!("{what} is not supported"))
+}
+
 /// The text of a terminal that stands for itself.
 fn literal(terminal: &str) -> Option<&str> {
     terminal.strip_prefix('"')?.strip_suffix('"')

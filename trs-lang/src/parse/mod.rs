@@ -1,9 +1,11 @@
 //! From text to [`Syntax`]: a lexer and a grammar for each format.
 
+mod ari;
 mod error;
 mod rec;
 mod rec_files;
 mod scanner;
+mod tpdb;
 mod trs;
 
 use std::path::Path;
@@ -32,7 +34,9 @@ impl Parser<'_> {
     pub fn file(&mut self, format: Format, text: Span, path: Option<&Path>) -> Declarations {
         match format {
             Format::Rec => self.rec_file(text, path),
-            _ => self.trs_file(text),
+            Format::Trs => self.trs_file(text),
+            Format::Ari => self.ari_file(text),
+            Format::Tpdb => self.tpdb_file(text),
         }
     }
 
@@ -40,26 +44,29 @@ impl Parser<'_> {
     pub fn term(&mut self, format: Format, text: Span) -> Result<(), Problem> {
         match format {
             Format::Rec => self.rec_term(text),
-            _ => self.trs_term(text),
+            Format::Trs => self.trs_term(text),
+            Format::Ari => self.ari_term(text),
+            Format::Tpdb => self.tpdb_term(text),
         }
     }
 }
 
-/// Tells the format from the first line that is not a comment in any of them.
+/// Tells the format from what follows the comments at the start.
 pub(crate) fn detect_format(text: &str) -> Format {
-    let first = text
-        .lines()
-        .map(|line| line.trim_start_matches(is_blank))
-        .find(|line| {
-            line.starts_with("#include") || !(line.is_empty() || line.starts_with(['%', '#', ';']))
-        })
-        .unwrap_or_default();
-    if ["REC-SPEC", "SORTS", "#include"]
-        .iter()
-        .any(|word| first.starts_with(word))
+    let mut rest = text.trim_start_matches(is_blank);
+    while rest.starts_with(['%', '#', ';']) && !rest.starts_with("#include") {
+        let (_, later) = rest.split_once('\n').unwrap_or_default();
+        rest = later.trim_start_matches(is_blank);
+    }
+    let starts_with_any =
+        |text: &str, words: &[&str]| words.iter().any(|word| text.starts_with(word));
+    match rest
+        .strip_prefix('(')
+        .map(|form| form.trim_start_matches(is_blank))
     {
-        Format::Rec
-    } else {
-        Format::Trs
+        Some(form) if starts_with_any(form, &["format", "fun", "rule", "meta-info"]) => Format::Ari,
+        Some(_) => Format::Tpdb,
+        None if starts_with_any(rest, &["REC-", "SORTS", "#include"]) => Format::Rec,
+        None => Format::Trs,
     }
 }

@@ -72,7 +72,7 @@ pub(crate) enum Token {
 
 impl Lexicon for Token {
     const NAME: Self = Self::Name;
-    const COMMENT: Self = Self::Comment;
+    const COMMENT: Option<Self> = Some(Self::Comment);
     const SKIPS_LINE_ENDS: bool = false;
 
     fn in_name(c: char) -> bool {

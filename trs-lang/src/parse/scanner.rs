@@ -2,6 +2,7 @@
 
 use logos::Logos;
 
+use crate::print::is_unprintable;
 use crate::problem::{Problem, quoted};
 use crate::source::{Sources, Span};
 
@@ -13,7 +14,7 @@ pub(super) trait Lexicon:
 {
     const NAME: Self;
     /// What starts a comment, which runs to the end of its line.
-    const COMMENT: Self;
+    const COMMENT: Option<Self>;
     const SKIPS_LINE_ENDS: bool = true;
 
     fn in_name(c: char) -> bool;
@@ -34,6 +35,10 @@ pub(crate) fn is_letter(c: char) -> bool {
     unicode_ident::is_xid_continue(c) || c.is_alphanumeric()
 }
 
+pub(super) fn is_visible(c: char) -> bool {
+    !is_blank(c) && !is_unprintable(c)
+}
+
 /// The part of a file that is still to be read.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner(pub Span);
@@ -52,13 +57,19 @@ impl Scanner {
                     self.0.start += lexer.span().end as u32;
                     token
                 }
-                Err(_) if !first.is_ascii() && T::in_name(first) => T::NAME,
+                Err(_) if T::in_name(first) => {
+                    self.0.start += first.len_utf8() as u32;
+                    if T::NAME.is_word() {
+                        self.skip_while(sources, T::in_name);
+                    }
+                    T::NAME
+                }
                 Err(_) => {
                     self.0.start += first.len_utf8() as u32;
                     return Some(Err(stray(first, Span::new(start, self.0.start))));
                 }
             };
-            if token == T::COMMENT {
+            if Some(token) == T::COMMENT {
                 self.skip_line(sources);
                 continue;
             }
@@ -83,9 +94,42 @@ impl Scanner {
         self.0.start += rest.find('\n').unwrap_or(rest.len()) as u32;
     }
 
+    /// Moves past the bracket that closes the one at `open`. Brackets in a string do not count.
+    pub fn skip_group(&mut self, open: u32, sources: &Sources) -> Result<(), Problem> {
+        let rest = sources.text(self.0);
+        let (mut depth, mut string_end) = (1_u32, 0);
+        for (at, byte) in rest.bytes().enumerate() {
+            match byte {
+                _ if at < string_end => {}
+                b'"' => string_end = string_end_on_line(rest, at),
+                b'(' => depth += 1,
+                b')' if depth > 1 => depth -= 1,
+                b')' => {
+                    self.0.start += at as u32 + 1;
+                    return Ok(());
+                }
+                _ => {}
+            }
+        }
+        self.0.start = self.0.end;
+        Err(Problem::new(
+            Span::new(open, open + 1),
+            "this `(` is never closed",
+        ))
+    }
+
     pub fn skip_while(&mut self, sources: &Sources, skipped: impl Fn(char) -> bool) {
         let rest = sources.text(self.0);
         self.0.start += rest.find(|c| !skipped(c)).unwrap_or(rest.len()) as u32;
+    }
+}
+
+/// Where the string that opens at `quote` ends. Prose has lone quotes too, which end at once.
+fn string_end_on_line(text: &str, quote: usize) -> usize {
+    let inside = quote + 1;
+    match text[inside..].find(['"', '\n']) {
+        Some(length) if text[inside + length..].starts_with('"') => inside + length + 1,
+        _ => inside,
     }
 }
 

@@ -50,7 +50,7 @@ pub(crate) enum Token {
 
 impl Lexicon for Token {
     const NAME: Self = Self::Name;
-    const COMMENT: Self = Self::Comment;
+    const COMMENT: Option<Self> = Some(Self::Comment);
 
     fn in_name(c: char) -> bool {
         is_letter(c) || c == '\''
