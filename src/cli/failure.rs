@@ -3,6 +3,7 @@
 use std::io;
 
 use trs_host::{Error, Limit};
+use trs_lang::Diagnostics;
 
 use super::{signals, terminal};
 
@@ -109,6 +110,15 @@ impl From<Error> for Failure {
                 Self::new(Self::UNAVAILABLE, problem).with_help(cure)
             }
             Error::BadInput(message) => Self::bad_input(message),
+        }
+    }
+}
+
+impl From<Diagnostics> for Failure {
+    fn from(errors: Diagnostics) -> Self {
+        Self {
+            message: Message::Rendered(errors.render(terminal::colour(&io::stderr()))),
+            ..Self::silent(Self::BAD_INPUT)
         }
     }
 }

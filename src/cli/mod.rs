@@ -3,6 +3,7 @@
 mod completions;
 mod failure;
 mod flags;
+mod input;
 mod output;
 mod run;
 mod signals;

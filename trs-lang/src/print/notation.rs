@@ -38,6 +38,14 @@ impl Notation {
         }
     }
 
+    /// The same with each name passed through `escape`, as for a JSON string.
+    pub fn escaped(mut self, escape: impl Fn(&str) -> String) -> Self {
+        for start in &mut self.starts {
+            *start = escape(start).into();
+        }
+        self
+    }
+
     /// A symbol without arguments.
     pub fn constant(&self, symbol: Symbol) -> &str {
         &self.starts[symbol.index()]

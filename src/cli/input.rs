@@ -1,0 +1,83 @@
+//! The file of rules that a command is given, and the terms to rewrite.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use trs_lang::{Diagnostics, Expr, System, TermParser, limits, printable};
+
+use super::Failure;
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// A system in the paper's format, REC, ARI or TPDB; `-` reads standard input
+    #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub file: PathBuf,
+}
+
+impl Source {
+    pub fn is_stdin(&self) -> bool {
+        self.file == Path::new("-")
+    }
+
+    /// For messages.
+    pub fn name(&self) -> String {
+        if self.is_stdin() {
+            "<stdin>".into()
+        } else {
+            printable(&self.file.to_string_lossy()).into_owned()
+        }
+    }
+
+    pub fn load(&self) -> Result<System, Failure> {
+        Ok(self.parse()??)
+    }
+
+    /// Like [`load`](Self::load), for a command that shows the errors in the text itself.
+    pub fn parse(&self) -> Result<Result<System, Diagnostics>, Failure> {
+        if !self.is_stdin() {
+            return Ok(trs_lang::load_file(&self.file));
+        }
+        let mut bytes = Vec::new();
+        io::stdin()
+            .take(limits::TEXT_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|error| Failure::bad_input(format!("cannot read standard input: {error}")))?;
+        Ok(trs_lang::load_bytes(&self.name(), &bytes))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Input {
+    #[command(flatten)]
+    pub source: Source,
+    /// Use this term in place of the file's input terms; may be repeated
+    #[arg(short = 'e', value_name = "TERM", allow_hyphen_values = true)]
+    terms: Vec<String>,
+}
+
+impl Input {
+    /// The system, with the terms of `-e`, if there are any, as its inputs.
+    pub fn load(&self) -> Result<System, Failure> {
+        let mut system = self.source.load()?;
+        if !self.terms.is_empty() {
+            let parser = TermParser::new(&system);
+            let parse = |text: &String| parser.parse("-e", text);
+            system.inputs = self
+                .terms
+                .iter()
+                .map(parse)
+                .collect::<Result<Vec<Expr>, _>>()?;
+        }
+        Ok(system)
+    }
+
+    /// Like [`load`](Self::load), for a command that needs a term.
+    pub fn load_with_terms(&self) -> Result<System, Failure> {
+        let system = self.load()?;
+        if system.inputs.is_empty() {
+            let problem = format!("{} has no input term", self.source.name());
+            return Err(Failure::bad_input(problem).with_help("give one with -e TERM"));
+        }
+        Ok(system)
+    }
+}
