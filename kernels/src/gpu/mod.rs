@@ -2,6 +2,7 @@
 
 pub mod intrinsics;
 mod kernel;
+pub mod tuned;
 
 pub use intrinsics::Global;
 pub use kernel::{Kernel, Kernels, SimFn, run_threads, simulate};

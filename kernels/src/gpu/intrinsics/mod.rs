@@ -1,9 +1,11 @@
 //! All that differs between the host, rustc's NVPTX back end and rust-cuda: thread ids, global
-//! memory, atomics and fences. Nothing else knows which of them it is compiled for.
+//! memory, atomics, fences and warps. Nothing else knows which of them it is compiled for.
 //!
 //! Atomics are relaxed and have the scope of the device. To order other memory by them, put a
 //! [`fence`] before the atomic that publishes, and another after the atomic that sees it.
 
+#[cfg(target_arch = "nvptx64")]
+mod assembly;
 #[cfg(not(target_arch = "nvptx64"))]
 mod host;
 #[cfg(all(target_arch = "nvptx64", not(feature = "rust-cuda")))]
@@ -12,7 +14,12 @@ mod nvptx;
 #[cfg(feature = "rust-cuda")]
 #[cfg_attr(not(target_arch = "nvptx64"), allow(dead_code))]
 mod rust_cuda;
+pub mod warp;
 
+#[cfg(target_arch = "nvptx64")]
+use assembly as common;
+#[cfg(not(target_arch = "nvptx64"))]
+use host as common;
 #[cfg(not(target_arch = "nvptx64"))]
 use host as target;
 #[cfg(all(target_arch = "nvptx64", not(feature = "rust-cuda")))]
@@ -41,6 +48,13 @@ impl<T> Clone for Global<T> {
 }
 
 impl<T> Copy for Global<T> {}
+
+impl<T> Default for Global<T> {
+    /// The address of nothing.
+    fn default() -> Self {
+        Self(core::ptr::null_mut())
+    }
+}
 
 // SAFETY: it is only an address, and every access through it is unsafe.
 unsafe impl<T> Send for Global<T> {}
@@ -118,3 +132,32 @@ macro_rules! atomic_access {
 
 plain_access!(u8, u32, u64);
 atomic_access!(u32, u64);
+
+#[allow(clippy::missing_safety_doc, reason = "stated once, on the type")]
+impl Global<u64> {
+    /// This word and the next, in one access. The address is a multiple of 16.
+    #[inline(always)]
+    pub unsafe fn load_pair(self) -> [u64; 2] {
+        // SAFETY: the caller's promise.
+        unsafe { common::load_pair(self.0) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn store_pair(self, pair: [u64; 2]) {
+        // SAFETY: the caller's promise.
+        unsafe { common::store_pair(self.0, pair) }
+    }
+
+    /// Writes `new` if the word is `expected`, and returns the value before.
+    #[inline(always)]
+    pub unsafe fn compare_and_swap(self, expected: u64, new: u64) -> u64 {
+        // SAFETY: the caller's promise.
+        unsafe { common::compare_and_swap(self.0, expected, new) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn fetch_max(self, value: u64) -> u64 {
+        // SAFETY: the caller's promise.
+        unsafe { common::fetch_max(self.0, value) }
+    }
+}
