@@ -53,5 +53,8 @@ pub const GPU: Group = Group {
         "gpu/tuned/lane.rs",
         "gpu/tuned/rewrite.rs",
         "gpu/tuned/step.rs",
+        "gpu/paper/mod.rs",
+        "gpu/paper/rewrite.rs",
+        "gpu/paper/store.rs",
     ],
 };

@@ -2,6 +2,7 @@
 
 pub mod intrinsics;
 mod kernel;
+pub mod paper;
 pub mod tuned;
 
 pub use intrinsics::Global;

@@ -1,0 +1,70 @@
+//! The schedule of "Term Rewriting on GPUs", section 3: one thread a slot, one rewrite a sweep.
+//!
+//! No thread reads what another writes in the same launch, but for counters and flags, which are
+//! atomic. A thread writes only its own slot and slots that it was given, and it reads other slots
+//! only if the read copies, taken before the launch, call them normal forms. So no fence is needed.
+
+mod rewrite;
+mod store;
+#[cfg(test)]
+mod tests;
+
+pub use store::{Control, FREE, Slot, Store};
+
+use super::{Kernel, Kernels};
+use crate::RuleSet;
+
+/// The kernels of the paper's schedule. They take the rules of a plain program.
+pub struct Paper;
+
+impl Paper {
+    pub const DERIVE: Kernel = Kernel(0);
+    pub const COLLECT_FREE_INDICES: Kernel = Kernel(1);
+}
+
+impl Kernels for Paper {
+    const PATH: &str = "gpu::paper::Paper";
+    const NAMES: &[&str] = &["derive", "collect_free_indices"];
+    const BLOCK: u32 = 256;
+    const GRAIN: u32 = 1 << 15;
+
+    type Params = Store;
+
+    #[inline(always)]
+    unsafe fn run<R: RuleSet>(kernel: Kernel, rules: &R, store: &Store, thread: u32) {
+        if thread >= store.n {
+            return;
+        }
+        // SAFETY: the caller's promise.
+        let slots = unsafe { store.slots(rules.bounds().arity) };
+        match kernel {
+            Self::DERIVE => derive(rules, slots, Slot(thread)),
+            _ => collect_free_indices(slots, Slot(thread)),
+        }
+    }
+}
+
+/// Takes one step on the term in `slot`, if it is alive and its arguments are normal forms.
+#[inline(always)]
+fn derive<R: RuleSet>(rules: &R, slots: store::Slots<'_>, slot: Slot) {
+    match slots.refcount_before(slot) {
+        FREE => {}
+        0 => slots.ask_for_collection(),
+        _ if slots.was_normal(slot) => {}
+        _ => {
+            if slots.args_were_normal(slot) {
+                rewrite::step(rules, slots, slot);
+            }
+            slots.ask_for_another_sweep();
+        }
+    }
+}
+
+/// Frees `slot` if nothing referred to it when the sweep began. Its arguments may follow next time.
+#[inline(always)]
+fn collect_free_indices(slots: store::Slots<'_>, slot: Slot) {
+    if slots.refcount_before(slot) == 0 {
+        slots.release_args(slot);
+        slots.free(slot);
+    }
+}
