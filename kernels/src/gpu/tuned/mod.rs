@@ -9,6 +9,8 @@ mod heap;
 mod lane;
 mod rewrite;
 mod step;
+#[cfg(test)]
+mod tests;
 
 pub use collect::Collection;
 pub use frame::{Head, Link, NO_FRAME, frame_cells};
