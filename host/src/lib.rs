@@ -4,6 +4,7 @@ pub mod compile;
 mod error;
 pub mod gpu;
 mod memory;
+pub mod observe;
 mod options;
 mod outcome;
 mod snapshot;
