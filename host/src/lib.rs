@@ -1,9 +1,12 @@
 //! The engines: everything that runs a program.
 
 pub mod compile;
+pub mod cpu;
 mod error;
 pub mod gpu;
+mod interpreter;
 mod memory;
+mod normal_form;
 pub mod observe;
 mod options;
 mod outcome;
@@ -11,6 +14,8 @@ mod snapshot;
 mod watch;
 
 pub use error::{Error, Limit};
+pub use interpreter::Interpreter;
+pub use normal_form::{Node, NormalForm};
 pub use options::{Engine, NoteSink, Options, Schedule};
 pub use outcome::DeviceStats;
 pub use snapshot::{Call, Snapshot};

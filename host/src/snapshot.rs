@@ -2,6 +2,7 @@
 //! each other.
 
 use trs_kernels::{Symbol, Term};
+use trs_lang::{ExprRef, Head, Program};
 
 /// A call that has not been made. Its symbol may be a constructor or a helper.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +25,42 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    /// The start of rewriting a well-sorted term. Its subterms are taken as written, unshared.
+    ///
+    /// # Panics
+    /// If the term has a variable.
+    pub fn of_input(program: &Program, input: ExprRef<'_>) -> Self {
+        let (mut snapshot, mut stack) = (Self::default(), Vec::<Term>::with_capacity(16));
+        for head in input.postfix() {
+            let Head::Symbol(symbol) = head else {
+                panic!("an input term has no variables")
+            };
+            let first = stack.len() - program.arity(symbol);
+            let args = &stack[first..];
+            let term = if !program.is_constructor(symbol) || args.iter().any(|arg| arg.is_pending())
+            {
+                snapshot.push_call(symbol, args.iter().copied())
+            } else {
+                program
+                    .layout()
+                    .pack(symbol, args)
+                    .unwrap_or_else(|| snapshot.push_node(symbol, args.iter().copied()))
+            };
+            stack.truncate(first);
+            stack.push(term);
+        }
+        snapshot.root = stack[0];
+        snapshot
+    }
+
+    /// How many calls wait for no other.
+    pub fn ready(&self) -> usize {
+        self.calls
+            .iter()
+            .filter(|call| !self.args(call).iter().any(|arg| arg.is_pending()))
+            .count()
+    }
+
     pub fn args(&self, call: &Call) -> &[Term] {
         &self.call_args[call.args.clone()]
     }

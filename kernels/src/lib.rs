@@ -2,6 +2,7 @@
 #![no_std]
 
 mod chain;
+pub mod cpu;
 pub mod gpu;
 mod machine;
 mod packing;
@@ -10,5 +11,5 @@ mod term;
 
 pub use chain::Chain;
 pub use machine::{Bounds, DEFER_WORDS, Machine, Place, RuleSet};
-pub use packing::{Field, MAX_NUMERAL, Packing};
+pub use packing::{Field, MAX_NUMERAL, Packing, Stride};
 pub use term::{Symbol, Term};

@@ -66,3 +66,37 @@ impl Packing<'_> {
 
 /// The largest number that a handle holds. A larger one is boxed successors of this.
 pub const MAX_NUMERAL: u64 = 1 << (Term::PAYLOAD_BITS - 1);
+
+/// What each round of a counted loop does to one numeral: it matches some successors and rebuilds
+/// some. `Lt(S(X), S(Y)) = Lt(X, Y)` matches one and rebuilds none, twice over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stride {
+    pub successor: Symbol,
+    pub matched: u64,
+    pub rebuilt: u64,
+}
+
+impl Stride {
+    /// How many rounds `term` allows. None unless it is a packed numeral, and stays one.
+    #[inline(always)]
+    pub const fn rounds(self, term: Term) -> u64 {
+        let number = term.payload();
+        if !term.is_packed(self.successor) {
+            0
+        } else if self.matched > self.rebuilt {
+            number.saturating_sub(self.rebuilt) / (self.matched - self.rebuilt)
+        } else if number < self.matched {
+            0
+        } else if self.matched == self.rebuilt {
+            u64::MAX
+        } else {
+            (MAX_NUMERAL - number) / (self.rebuilt - self.matched)
+        }
+    }
+
+    #[inline(always)]
+    pub const fn after(self, term: Term, rounds: u64) -> Term {
+        let change = self.rebuilt.wrapping_sub(self.matched).wrapping_mul(rounds);
+        Term(term.0.wrapping_add(change << Term::PAYLOAD_SHIFT))
+    }
+}

@@ -4,6 +4,7 @@
 mod check;
 mod decode;
 mod diagnostic;
+mod emit;
 mod expr;
 mod fingerprint;
 pub mod limits;
@@ -11,14 +12,17 @@ mod load;
 mod parse;
 mod print;
 mod problem;
+mod program;
 mod source;
 mod syntax;
 mod system;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use emit::emit_rust;
 pub use expr::{Expr, ExprRef, Head, VariableId};
 pub use fingerprint::Fingerprint;
 pub use load::{TermParser, load_bytes, load_file};
 pub use print::{Notation, printable};
+pub use program::{Interpreter, Layout, Program, Variant};
 pub use system::{Condition, Format, Origin, Relation, Rule, SortId, SymbolDecl, System, Variable};
 pub use trs_kernels::Symbol;

@@ -1,0 +1,66 @@
+//! Where forked tasks come back to their parent.
+//!
+//! No thread ever waits. A parent that cannot go on parks here, and the next child to come back
+//! takes it along. The mutex orders all that the two did to their heaps. The flags are only hints,
+//! read without the lock at each pause.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard};
+
+use super::task::Task;
+
+#[derive(Default)]
+pub struct Mailbox {
+    contents: Mutex<Contents>,
+    has_mail: AtomicBool,
+    wants_only_child: AtomicBool,
+}
+
+#[derive(Default)]
+struct Contents {
+    /// Each with the index of its frame.
+    children: Vec<(usize, Task)>,
+    parked: Option<Task>,
+}
+
+impl Mailbox {
+    fn lock(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock().expect("no holder of the lock panics")
+    }
+
+    /// Returns the parent if it was parked.
+    pub fn post(&self, frame: usize, child: Task) -> Option<Task> {
+        let mut contents = self.lock();
+        contents.children.push((frame, child));
+        self.has_mail.store(true, Relaxed);
+        self.wants_only_child.store(false, Relaxed);
+        contents.parked.take()
+    }
+
+    pub fn collect(&self) -> Vec<(usize, Task)> {
+        if !self.has_mail.load(Relaxed) {
+            return Vec::new();
+        }
+        let mut contents = self.lock();
+        self.has_mail.store(false, Relaxed);
+        std::mem::take(&mut contents.children)
+    }
+
+    /// Returns the parent if there is mail for it.
+    pub fn park(&self, parent: Task) -> Option<Task> {
+        let mut contents = self.lock();
+        if !contents.children.is_empty() {
+            return Some(parent);
+        }
+        self.wants_only_child
+            .store(parent.forks.len() == 1, Relaxed);
+        contents.parked = Some(parent);
+        None
+    }
+
+    /// Whether the parent only waits for one child. The two then do better as one task, whose
+    /// garbage can all be collected.
+    pub fn wants_only_child(&self) -> bool {
+        self.wants_only_child.load(Relaxed)
+    }
+}

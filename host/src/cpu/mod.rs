@@ -1,0 +1,153 @@
+//! The CPU engine: steps of rule functions, with garbage collection and forks between them.
+
+mod code;
+mod equal;
+mod frames;
+mod heap;
+mod mailbox;
+mod memory;
+mod task;
+mod team;
+mod transfer;
+mod tuning;
+mod widen;
+mod worker;
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+pub use self::code::Code;
+use self::memory::Memory;
+use self::task::Task;
+use self::team::Team;
+pub(crate) use self::transfer::FinishedHeap;
+pub use self::tuning::Tuning;
+use self::worker::{Run, Worker};
+use crate::{Error, NormalForm, Snapshot, Watch};
+
+/// What a thread of the pool needs beside the stack for rules.
+const SPARE_STACK: usize = 512 << 10;
+
+pub enum Progress {
+    Done(NormalForm),
+    Paused(Snapshot),
+}
+
+pub struct Cpu {
+    threads: usize,
+    tuning: Tuning,
+    /// Started by the first term that lasts. None if the system refuses more threads.
+    pool: OnceLock<Option<ThreadPool>>,
+}
+
+/// Each method takes a snapshot of a well-sorted term of the code's program.
+impl Cpu {
+    pub fn new(threads: usize, tuning: Tuning) -> Self {
+        Self {
+            threads: threads.max(1),
+            tuning,
+            pool: OnceLock::new(),
+        }
+    }
+
+    pub fn run(&self, code: &Code, start: Snapshot, watch: &Watch) -> Result<NormalForm, Error> {
+        match self.run_until(code, start, watch, &|| false)? {
+            Progress::Done(normal_form) => Ok(normal_form),
+            Progress::Paused(_) => unreachable!("nothing asked for a pause"),
+        }
+    }
+
+    /// `stop` is asked at each pause, from any thread.
+    pub fn run_until(
+        &self,
+        code: &Code,
+        start: Snapshot,
+        watch: &Watch,
+        stop: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Progress, Error> {
+        self.with_task(code, start, watch, |worker, mut task| {
+            loop {
+                worker.advance(&mut task, usize::MAX)?;
+                if task.frames.result().is_some() || stop() {
+                    return Ok(task);
+                }
+                if let Some(pool) = self.pool(&worker.run.tuning) {
+                    worker.promote(&mut [&mut task])?;
+                    return worker.lend_nursery(|run| Team::work(pool, run, stop, task))?;
+                }
+            }
+        })
+    }
+
+    /// Rewrites breadth first on one thread, until `ready` calls are ready at once or about
+    /// `max_rewrites` are spent.
+    pub fn widen(
+        &self,
+        code: &Code,
+        start: Snapshot,
+        watch: &Watch,
+        ready: usize,
+        max_rewrites: u64,
+    ) -> Result<Progress, Error> {
+        self.with_task(code, start, watch, |worker, mut task| {
+            widen::widen(worker, &mut task, ready, max_rewrites).map(|()| task)
+        })
+    }
+
+    fn with_task(
+        &self,
+        code: &Code,
+        start: Snapshot,
+        watch: &Watch,
+        work: impl FnOnce(&mut Worker<'_>, Task) -> Result<Task, Error>,
+    ) -> Result<Progress, Error> {
+        let tuning = self.tuning.within(watch.limits.max_memory, self.threads);
+        let memory = Memory::new(
+            watch
+                .limits
+                .max_memory
+                .saturating_sub(self.threads * tuning.bytes_a_thread()),
+        );
+        let run = Run {
+            code,
+            watch,
+            memory,
+            tuning,
+            threads: self.threads,
+        };
+        let mut worker = Worker::new(&run)?;
+        let task = transfer::import(&mut worker, start)?;
+        let mut task = work(&mut worker, task)?;
+
+        let program = Arc::clone(code.program());
+        if task.frames.result().is_none() {
+            Ok(Progress::Paused(transfer::export(&worker, task)))
+        } else if worker.holds_little(&task) {
+            Ok(Progress::Done(NormalForm::from_snapshot(
+                program,
+                transfer::export(&worker, task),
+            )))
+        } else {
+            worker.promote(&mut [&mut task])?;
+            drop(worker);
+            Ok(Progress::Done(NormalForm::in_place(
+                program,
+                FinishedHeap::new(run.memory, &task),
+            )))
+        }
+    }
+
+    fn pool(&self, tuning: &Tuning) -> Option<&ThreadPool> {
+        let start = || {
+            ThreadPoolBuilder::new()
+                .num_threads(self.threads)
+                .stack_size(tuning.stack + SPARE_STACK)
+                .build()
+                .ok()
+        };
+        (self.threads > 1)
+            .then(|| self.pool.get_or_init(start).as_ref())
+            .flatten()
+    }
+}

@@ -1,0 +1,98 @@
+//! Size and equality, in time that follows the shared graph rather than the tree.
+
+use num_bigint::BigUint;
+use rustc_hash::{FxHashMap, FxHashSet};
+use trs_kernels::Term;
+
+use super::{Node, NormalForm};
+
+/// A walk that has read this many times the stored words is going round shared subterms.
+const REREADS: usize = 4;
+
+impl NormalForm {
+    /// The number of symbols in the term as a tree.
+    pub fn size(&self) -> BigUint {
+        self.size_as_tree()
+            .map_or_else(|| self.size_as_graph(), BigUint::from)
+    }
+
+    /// Quicker than remembering each node's size, unless there is much sharing.
+    fn size_as_tree(&self) -> Option<u128> {
+        let (mut size, mut allowed) = (0, REREADS * self.words());
+        let (mut stack, mut args) = (Vec::new(), std::slice::from_ref(&self.root));
+        loop {
+            for &arg in args {
+                if arg.has_node() {
+                    stack.push(arg);
+                } else {
+                    size += u128::from(self.program.layout().size(arg));
+                }
+            }
+            let Some(node) = stack.pop() else {
+                return Some(size);
+            };
+            args = self.args(node);
+            allowed = allowed.checked_sub(args.len())?;
+            size += 1;
+        }
+    }
+
+    fn size_as_graph(&self) -> BigUint {
+        let mut sizes = FxHashMap::<Term, BigUint>::default();
+        let mut stack = vec![self.root];
+        while let Some(&node) = stack.last() {
+            let (args, height) = (self.args(node), stack.len());
+            stack.extend(
+                args.iter()
+                    .filter(|arg| arg.has_node() && !sizes.contains_key(arg)),
+            );
+            if stack.len() == height {
+                let mut size = BigUint::from(1_u8);
+                for arg in args {
+                    match sizes.get(arg) {
+                        Some(known) => size += known,
+                        None => size += self.program.layout().size(*arg),
+                    }
+                }
+                sizes.insert(node, size);
+                stack.pop();
+            }
+        }
+        sizes
+            .remove(&self.root)
+            .expect("the root was measured last")
+    }
+}
+
+/// The two must be of one system, but may come from different programs.
+impl PartialEq for NormalForm {
+    fn eq(&self, other: &Self) -> bool {
+        let same_packing = self.program.variant() == other.program.variant();
+        let mut unremembered = REREADS * (self.words() + other.words());
+        let mut seen = FxHashSet::default();
+        let mut pairs = vec![(self.root, other.root)];
+        while let Some(pair) = pairs.pop() {
+            let (left, right) = (
+                Node {
+                    whole: self,
+                    term: pair.0,
+                },
+                Node {
+                    whole: other,
+                    term: pair.1,
+                },
+            );
+            if left.symbol() != right.symbol() {
+                return false;
+            }
+            unremembered = unremembered.saturating_sub(1);
+            let identical = same_packing && !pair.0.has_node() && pair.0 == pair.1;
+            if !identical && (unremembered > 0 || seen.insert(pair)) {
+                pairs.extend(
+                    (0..left.arity()).map(|index| (left.arg(index).term, right.arg(index).term)),
+                );
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,236 @@
+//! The machine of one CPU thread, for one step.
+//!
+//! It makes every call at once, on the native stack, and allocates by bumping a pointer. When its
+//! budget or its stack is spent it defers all that is left, so the stack unwinds into a list of
+//! pending calls. Only between steps does the host collect garbage, fork or check a limit. Rule
+//! functions therefore keep no roots, test no heap limit and share no counter.
+
+use core::hint::cold_path;
+use core::ptr;
+
+use crate::{DEFER_WORDS, Machine, Place, RuleSet, Symbol, Term};
+
+/// The start of a pending call. Its arguments follow.
+#[repr(C)]
+pub struct Deferred {
+    pub symbol: u64,
+    /// The call that was deferred before it in this step, or null.
+    pub previous: *mut Deferred,
+}
+
+const _: () = assert!(size_of::<Deferred>() == DEFER_WORDS as usize * size_of::<Term>());
+
+/// What the host and a step tell each other.
+#[repr(C)]
+pub struct State {
+    /// The next free word.
+    pub top: *mut Term,
+    /// The words that may still be asked for. Once negative it stays so.
+    pub budget: i64,
+    /// Counted one by one, so a budget keeps it from overflowing.
+    pub rewrites: u64,
+    /// Counted by shortcuts, saturating.
+    pub leapt: u64,
+    /// The lowest address at which a function may be entered.
+    pub stack_limit: usize,
+    /// The budget at the start, which is not negative.
+    pub first_budget: i64,
+    pub last_deferred: *mut Deferred,
+    /// Compares two nodes with the same head. It is given `context`.
+    pub equal: unsafe extern "C" fn(context: *const (), Term, Term) -> Comparison,
+    pub context: *const (),
+}
+
+#[repr(C)]
+pub struct Comparison {
+    pub equal: bool,
+    /// The words that were read. They count against the budget, which also stands for time.
+    pub words: i64,
+}
+
+/// The entry point of compiled rules: [`step`], with [`Term::HOLE`] for a helper that it declines.
+pub type StepFn = unsafe extern "C" fn(&mut State, Symbol, *const Term) -> Term;
+
+/// One step of generated rules.
+///
+/// # Safety
+/// As for [`Cpu::new`], and `args` points at the symbol's arguments.
+pub unsafe extern "C" fn step<R: RuleSet + Default>(
+    state: &mut State,
+    symbol: Symbol,
+    args: *const Term,
+) -> Term {
+    // SAFETY: the caller promises both.
+    let (machine, arg) = unsafe { (Cpu::new(state), |index| args.add(index).read()) };
+    R::default()
+        .apply_common(machine, symbol, arg)
+        .unwrap_or(Term::HOLE)
+}
+
+/// Where the arguments of a boxed term are, or the [`Deferred`] of a pending one.
+#[inline(always)]
+pub fn address(term: Term) -> *mut Term {
+    ptr::with_exposed_provenance_mut(term.payload() as usize * size_of::<Term>())
+}
+
+/// The inverse of [`address`].
+#[inline(always)]
+pub fn payload(address: *const Term) -> u64 {
+    (address.expose_provenance() / size_of::<Term>()) as u64
+}
+
+/// About where the stack ends.
+#[inline(always)]
+pub fn stack_pointer() -> usize {
+    let address;
+    // SAFETY: it only reads a register.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        core::arch::asm!("mov {}, rsp", out(reg) address, options(nomem, nostack, preserves_flags));
+    }
+    // The address of a local works anywhere, but keeps tail calls from becoming jumps.
+    #[cfg(not(target_arch = "x86_64"))]
+    {
+        let local = 0_u8;
+        address = (&raw const local).addr();
+    }
+    address
+}
+
+/// How far an address is shifted in a handle, given that its low bits are zero.
+const ADDRESS_SHIFT: u32 = Term::PAYLOAD_SHIFT - size_of::<Term>().trailing_zeros();
+
+#[repr(transparent)]
+pub struct Cpu(State);
+
+impl Cpu {
+    /// # Safety
+    /// The machine is used for one step of a [`RuleSet`], on well-sorted normal forms whose nodes
+    /// are alive. There is room at `top`, below address 2^48, for `budget` words and twice the
+    /// rules' [`Bounds::words`](crate::Bounds::words). `equal` may be called with `context`.
+    #[inline(always)]
+    pub unsafe fn new(state: &mut State) -> &mut Self {
+        // SAFETY: `Cpu` is transparent.
+        unsafe { &mut *ptr::from_mut(state).cast() }
+    }
+
+    /// Appends `args` after `skip` words, and returns the first of all.
+    #[inline(always)]
+    fn append(&mut self, skip: usize, args: &[Term]) -> *mut Term {
+        let start = self.0.top;
+        // SAFETY: a rule set stays within the words that it was granted, for which there is room.
+        unsafe {
+            let mut index = 0;
+            while index < args.len() {
+                start.add(skip + index).write(args[index]);
+                index += 1;
+            }
+            self.0.top = start.add(skip + args.len());
+        }
+        start
+    }
+}
+
+impl Machine for Cpu {
+    #[inline(always)]
+    fn arg(&mut self, term: Term, symbol: Symbol, index: usize) -> Term {
+        // One shift and a constant displacement, which is quicker than `address`.
+        let node = (term.0 >> ADDRESS_SHIFT) - (Term::boxed(symbol, 0).0 >> ADDRESS_SHIFT);
+        // SAFETY: a rule set reads only arguments that exist, of nodes that are alive.
+        unsafe {
+            ptr::with_exposed_provenance::<Term>(node as usize)
+                .add(index)
+                .read()
+        }
+    }
+
+    #[inline(always)]
+    fn build(&mut self, _: Place, symbol: Symbol, args: &[Term]) -> Term {
+        if args.is_empty() {
+            return Term::immediate(symbol, 0);
+        }
+        let node = self.append(0, args).expose_provenance() as u64;
+        // SAFETY: nodes are aligned, and below 2^48. Knowing so, the compiler sees the head.
+        unsafe { core::hint::assert_unchecked(node & !(u64::MAX >> ADDRESS_SHIFT & !7) == 0) };
+        Term(node << ADDRESS_SHIFT | Term::boxed(symbol, 0).0)
+    }
+
+    #[inline(always)]
+    fn defer(&mut self, _: Place, symbol: Symbol, args: &[Term]) -> Term {
+        cold_path();
+        let call = self.append(DEFER_WORDS as usize, args).cast::<Deferred>();
+        // SAFETY: `append` left room for it.
+        unsafe {
+            call.write(Deferred {
+                symbol: symbol.0.into(),
+                previous: self.0.last_deferred,
+            })
+        };
+        self.0.last_deferred = call;
+        Term::pending(payload(call.cast()))
+    }
+
+    #[inline(always)]
+    fn call(
+        &mut self,
+        _: Place,
+        _: Symbol,
+        _: &[Term],
+        function: impl FnOnce(&mut Self) -> Term,
+    ) -> Term {
+        function(self)
+    }
+
+    #[inline(always)]
+    fn equal(&mut self, _: Symbol, left: Term, right: Term) -> Term {
+        Term::verdict(match left.shallow_equal(right) {
+            Some(equal) => equal,
+            None => {
+                cold_path();
+                // SAFETY: promised to `new`.
+                let comparison = unsafe { (self.0.equal)(self.0.context, left, right) };
+                self.0.budget -= comparison.words;
+                comparison.equal
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn may_run(&mut self, words: u32) -> bool {
+        self.0.budget -= i64::from(words);
+        self.0.budget >= 0
+    }
+
+    #[inline(always)]
+    fn may_enter(&mut self, words: u32) -> bool {
+        if self.may_run(words) && stack_pointer() >= self.0.stack_limit {
+            return true;
+        }
+        cold_path();
+        // The first request is always granted, so that every step gets somewhere.
+        let first = self.0.budget + i64::from(words) == self.0.first_budget;
+        self.0.budget = -1;
+        first
+    }
+
+    #[inline(always)]
+    fn count(&mut self, rewrites: u32) {
+        self.0.rewrites = self.0.rewrites.wrapping_add(rewrites.into());
+    }
+
+    #[inline(always)]
+    fn count_many(&mut self, rewrites: u64) {
+        self.0.leapt = self.0.leapt.saturating_add(rewrites);
+    }
+
+    #[inline(always)]
+    fn counted(&self) -> u64 {
+        self.0.rewrites.wrapping_add(self.0.leapt)
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, node: Term, index: usize, value: Term) {
+        // SAFETY: the node has a hole there, and nothing else can see it yet.
+        unsafe { address(node).add(index).write(value) };
+    }
+}

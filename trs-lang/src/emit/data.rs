@@ -1,0 +1,126 @@
+//! The constants of a generated module, and the functions that pack and unpack terms.
+
+use std::collections::BTreeSet;
+
+use trs_kernels::{Symbol, Term};
+
+use super::Module;
+use super::writer::{Writer, list};
+use crate::Variant;
+use crate::program::ir::{Op, Stmt, Test};
+use crate::program::layout::Packed;
+
+impl Module<'_> {
+    pub(super) fn constants(&self, out: &mut Writer) {
+        for symbol in self.program.symbols() {
+            out.line(format!(
+                "const {}: Symbol = Symbol({});",
+                self.names.symbol(symbol),
+                symbol.0
+            ));
+        }
+        for term in self
+            .literals()
+            .into_iter()
+            .map(Term)
+            .filter(|&term| term != Term::SAME)
+        {
+            let (name, head) = (self.names.literal(term), self.names.symbol(term.head()));
+            out.line(format!(
+                "const {name}: Term = Term::immediate({head}, {});",
+                term.payload()
+            ));
+        }
+    }
+
+    fn literals(&self) -> BTreeSet<u64> {
+        let mut literals = BTreeSet::new();
+        for symbol in self
+            .program
+            .symbols()
+            .filter(|_| self.program.variant() == Variant::Optimised)
+        {
+            match self.program.function(symbol) {
+                None if self.program.arity(symbol) == 0 => {
+                    literals.extend(self.program.layout().pack(symbol, &[]).map(|term| term.0));
+                }
+                None => {}
+                Some(function) => function.body.walk(&mut |stmt| match (stmt, stmt.op()) {
+                    (_, Some(Op::Literal(term))) => _ = literals.insert(term.0),
+                    (Stmt::Switch { arms, .. }, _) => {
+                        literals.extend(arms.iter().filter_map(|(test, _)| match test {
+                            Test::Literal(term) => Some(term.0),
+                            _ => None,
+                        }))
+                    }
+                    _ => {}
+                }),
+            }
+        }
+        literals
+    }
+
+    pub(super) fn packing(&self, out: &mut Writer, symbol: Symbol, packed: &Packed) {
+        let (name, head) = (self.names.function(symbol), self.names.symbol(symbol));
+        let indices = 0..packed.fields.len();
+        let (plus, minus) = if packed.end.is_some() {
+            (" + 1", ".wrapping_sub(1)")
+        } else {
+            ("", "")
+        };
+        out.line("");
+        out.comment(&format!(
+            "{} is packed into the handle.",
+            self.system.decl(symbol).name
+        ));
+        for (index, field) in packed.fields.iter().enumerate() {
+            let trs_kernels::Field {
+                base,
+                shift,
+                bits,
+                offset,
+            } = field;
+            let value = format!(
+                "Field {{ base: Term({:#x}), shift: {shift}, bits: {bits}, offset: {offset} }}",
+                base.0
+            );
+            out.line(format!("const {head}_ARG{index}: Field = {value};"));
+        }
+
+        out.line("#[inline(always)]");
+        out.open(format!(
+            "fn {name}_pack<M: Machine>(m: &mut M, {}) -> Term",
+            list(indices.clone(), ", ", |i| format!("a{i}: Term"))
+        ));
+        if !packed.always {
+            out.open(format!(
+                "if {} != 0",
+                list(indices.clone(), " | ", |i| format!(
+                    "{head}_ARG{i}.misfit(a{i})"
+                ))
+            ));
+            out.line("cold_path();");
+            out.line(format!(
+                "return m.build(Inner, {head}, &[{}]);",
+                list(indices.clone(), ", ", |i| format!("a{i}"))
+            ));
+            out.close();
+        }
+        let codes = list(indices, " + ", |i| format!("{head}_ARG{i}.encode(a{i})"));
+        out.line(format!("Term::immediate({head}, {codes}{plus})"));
+        out.close();
+
+        out.line("#[inline(always)]");
+        out.open(format!(
+            "fn {name}_arg<M: Machine>(m: &mut M, term: Term, index: usize, field: Field) -> Term"
+        ));
+        if !packed.always {
+            out.open("if term.has_node()");
+            out.line("cold_path();");
+            out.line(format!("return m.arg(term, {head}, index);"));
+            out.close();
+        }
+        out.line(format!("field.decode(term.payload(){minus})"));
+        out.close();
+    }
+}

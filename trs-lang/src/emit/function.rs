@@ -1,0 +1,376 @@
+//! One decision tree as a Rust function.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use trs_kernels::{Stride, Symbol, Term};
+
+use super::Module;
+use super::plan::Facts;
+use super::writer::{Writer, list};
+use crate::Variant;
+use crate::program::ir::{Block, Function, Move, Op, Purpose, Reg, Stmt, Test, deep};
+
+pub struct FunctionWriter<'a> {
+    module: &'a Module<'a>,
+    out: &'a mut Writer,
+    symbol: Symbol,
+    function: &'a Function,
+    facts: Facts,
+    chained: bool,
+    names: FxHashMap<Reg, String>,
+    /// The registers that may be pending here. No other is checked.
+    pending: FxHashSet<Reg>,
+}
+
+impl<'a> FunctionWriter<'a> {
+    pub fn write(
+        module: &'a Module<'a>,
+        out: &'a mut Writer,
+        symbol: Symbol,
+        function: &'a Function,
+    ) {
+        let names = function
+            .params
+            .iter()
+            .enumerate()
+            .map(|(index, &reg)| (reg, format!("a{index}")))
+            .collect();
+        let chained = function
+            .body
+            .any(|stmt| matches!(stmt, Stmt::Extend { .. }));
+        let facts = module.plan.facts(symbol);
+        Self {
+            module,
+            out,
+            symbol,
+            function,
+            facts,
+            chained,
+            names,
+            pending: FxHashSet::default(),
+        }
+        .function();
+    }
+
+    fn function(&mut self) {
+        let Function {
+            params,
+            body,
+            purpose,
+        } = self.function;
+        let loops = body.any(|stmt| matches!(stmt, Stmt::Repeat(_)));
+        let declared = list(params, "", |reg| {
+            format!(
+                ", {}{}: Term",
+                if loops { "mut " } else { "" },
+                self.names[reg]
+            )
+        });
+        self.out.line("");
+        if let Purpose::Resume(_) = purpose {
+            self.out
+                .comment("Goes on once a condition has been evaluated.");
+        }
+        if self.facts.direct {
+            self.out.line("#[inline]");
+        }
+        self.out.open(format!(
+            "pub fn {}<M: Machine>(m: &mut M{declared}) -> Term",
+            self.module.names.function(self.symbol)
+        ));
+        if !self.facts.direct {
+            self.out
+                .open(format!("if !m.may_enter({})", self.facts.words));
+            self.out.line(format!(
+                "return {};",
+                self.node("defer", "Inner", self.symbol, params)
+            ));
+            self.out.close();
+        }
+        if self.chained {
+            self.out.line("let mut chain = Chain::EMPTY;");
+        }
+        if loops {
+            self.out.open("loop");
+        }
+        self.block(body);
+        if loops {
+            self.out.close();
+        }
+        self.out.close();
+    }
+
+    fn block(&mut self, block: &Block) {
+        let mut awaited = Vec::new();
+        for stmt in block.iter() {
+            match stmt {
+                Stmt::Let(reg, op) => self.assign(*reg, op),
+                Stmt::Switch {
+                    on,
+                    arms,
+                    otherwise,
+                } => deep(|| self.switch(*on, arms, otherwise)),
+                Stmt::IfPending { regs, then } => {
+                    if let Some(test) = self.any_pending(regs) {
+                        self.out.open(format!("if {test}"));
+                        self.out.line("cold_path();");
+                        self.block(then);
+                        self.out.close();
+                    }
+                    awaited.extend(regs.iter().copied().filter(|reg| self.pending.remove(reg)));
+                }
+                Stmt::Fire(rule) => {
+                    self.rule_comment(*rule);
+                    self.out.line("m.count(1);");
+                }
+                Stmt::Count(rewrites @ ..=0xffff) => self.out.line(format!("m.count({rewrites});")),
+                Stmt::Count(rewrites) => self.out.line(format!("m.count_many({rewrites});")),
+                Stmt::Recount(reg) => self.out.line(format!("m.count_many({});", self.names[reg])),
+                Stmt::Leap { moves, rule } => self.leap(moves, *rule),
+                Stmt::Extend { symbol, args, hole } => {
+                    let mut args: Vec<_> =
+                        args.iter().map(|reg| self.names[reg].as_str()).collect();
+                    args.insert(*hole, "Term::HOLE");
+                    self.out.line(format!(
+                        "let node = m.build(Inner, {}, &[{}]);",
+                        self.module.names.symbol(*symbol),
+                        args.join(", ")
+                    ));
+                    self.out.line(format!("chain.extend(m, node, {hole});"));
+                }
+                Stmt::Repeat(args) => {
+                    if !args.is_empty() {
+                        self.out.line(format!(
+                            "({},) = ({},);",
+                            self.list(&self.function.params),
+                            self.list(args)
+                        ));
+                    }
+                    self.out.open(format!("if m.may_run({})", self.facts.words));
+                    self.out.line("continue;");
+                    self.out.close();
+                    self.finish(self.node("defer", "Inner", self.symbol, &self.function.params));
+                }
+                Stmt::Return(op) => {
+                    let exact = self.module.program.variant() == Variant::Plain;
+                    let tail_call =
+                        matches!(op, Op::Call(..)) && !self.facts.direct && !self.chained;
+                    self.finish(self.value(op, if exact || tail_call { "Root" } else { "Inner" }));
+                }
+                Stmt::Unreachable => {
+                    self.out
+                        .comment("SAFETY: the rules cover every term that can arrive here.");
+                    self.out.line("unsafe { unreachable_unchecked() }");
+                }
+            }
+        }
+        self.pending.extend(awaited);
+    }
+
+    fn assign(&mut self, reg: Reg, op: &Op) {
+        let value = self.value(op, "Inner");
+        let name = self.define(reg);
+        self.out.line(format!("let {name} = {value};"));
+        let waits =
+            matches!(op, Op::Build(..) | Op::Call(..)) && self.any_pending(op.uses()).is_some();
+        if waits || self.module.plan.may_defer(op) {
+            self.pending.insert(reg);
+        }
+    }
+
+    fn define(&mut self, reg: Reg) -> String {
+        let fresh = format!("t{}", self.names.len() - self.function.params.len());
+        self.names.entry(reg).or_insert(fresh).clone()
+    }
+
+    fn finish(&mut self, value: String) {
+        match self.module.program.fill_helper().filter(|_| self.chained) {
+            Some(fill) => {
+                self.out.line(format!("let inside = {value};"));
+                self.out.line(format!(
+                    "return chain.close(m, {}, inside);",
+                    self.module.names.symbol(fill)
+                ));
+            }
+            None => self.out.line(format!("return {value};")),
+        }
+    }
+
+    fn switch(&mut self, on: Reg, arms: &[(Test, Block)], otherwise: &Block) {
+        let (on, names) = (self.names[&on].clone(), &self.module.names);
+        let (mut literals, mut heads) = (Vec::new(), Vec::new());
+        for (test, block) in arms {
+            match *test {
+                Test::Literal(term) => literals.push((names.literal(term), block)),
+                Test::Head(symbol) => heads.push((names.symbol(symbol), block)),
+                Test::Same => heads.push(("SAME".into(), block)),
+            }
+        }
+        let matches = [(on.clone(), literals), (format!("{on}.head()"), heads)];
+        let mut opened = 0;
+        for (scrutinee, arms) in matches.into_iter().filter(|(_, arms)| !arms.is_empty()) {
+            self.out.open(format!(
+                "{}match {scrutinee}",
+                if opened > 0 { "_ => " } else { "" }
+            ));
+            arms.into_iter()
+                .for_each(|(pattern, block)| self.arm(&pattern, block));
+            opened += 1;
+        }
+        if opened > 0 {
+            self.arm("_", otherwise)
+        } else {
+            self.block(otherwise)
+        }
+        (0..opened).for_each(|_| self.out.close());
+    }
+
+    fn arm(&mut self, pattern: &str, block: &Block) {
+        if block.is_empty() {
+            return self.out.line(format!("{pattern} => {{}}"));
+        }
+        self.out.open(format!("{pattern} =>"));
+        self.block(block);
+        self.out.close();
+    }
+
+    fn leap(&mut self, moves: &[Move], rule: Option<usize>) {
+        let stride = |one: &Move| {
+            let Stride {
+                successor,
+                matched,
+                rebuilt,
+            } = one.stride;
+            format!(
+                "Stride {{ successor: {}, matched: {matched}, rebuilt: {rebuilt} }}",
+                self.module.names.symbol(successor)
+            )
+        };
+        let strides = list(moves, ", ", stride);
+        let allowed = |(index, one): (usize, &Move)| {
+            format!(".min(strides[{index}].rounds({}))", self.names[&one.from])
+        };
+        let rounds = list(moves.iter().enumerate(), "", allowed);
+        rule.into_iter().for_each(|rule| self.rule_comment(rule));
+        self.out.comment("All the rounds at once.");
+        self.out.line(format!("let strides = [{strides}];"));
+        self.out.line(format!("let rounds = u64::MAX{rounds};"));
+        for (index, one) in moves.iter().enumerate() {
+            let to = self.define(one.to);
+            self.out.line(format!(
+                "let {to} = strides[{index}].after({}, rounds);",
+                self.names[&one.from]
+            ));
+        }
+        if rule.is_some() {
+            self.out.line("m.count_many(rounds);");
+        }
+    }
+
+    fn value(&self, op: &Op, place: &str) -> String {
+        let Module {
+            program,
+            names,
+            plan,
+            ..
+        } = self.module;
+        let passed = |args: &[Reg]| list(args, "", |reg| format!(", {}", self.names[reg]));
+        let ready = match op {
+            Op::Literal(term) => self.module.constant(*term, place),
+            Op::Copy(reg) => self.names[reg].clone(),
+            &Op::Arg {
+                term,
+                symbol,
+                index,
+            } => {
+                let (term, head) = (&self.names[&term], names.symbol(symbol));
+                match program.layout().packed(symbol) {
+                    Some(_) => format!(
+                        "{}_arg(m, {term}, {index}, {head}_ARG{index})",
+                        names.function(symbol)
+                    ),
+                    None => format!("m.arg({term}, {head}, {index})"),
+                }
+            }
+            Op::Build(symbol, args) => match program.layout().packed(*symbol) {
+                Some(_) => format!("{}_pack(m{})", names.function(*symbol), passed(args)),
+                None => self.node("build", place, *symbol, args),
+            },
+            Op::Call(symbol, args) => {
+                let call = format!("{}(m{})", names.function(*symbol), passed(args));
+                match plan.facts(*symbol).direct {
+                    true => call,
+                    false => format!(
+                        "m.call({place}, {}, &[{}], move |m| {call})",
+                        names.symbol(*symbol),
+                        self.list(args)
+                    ),
+                }
+            }
+            Op::Defer(symbol, args) => self.node("defer", place, *symbol, args),
+            Op::Equal(pair) => format!(
+                "m.equal({}{})",
+                names.symbol(program.compare_helper()),
+                passed(pair)
+            ),
+            Op::Fill(regs) => format!("Chain::resume(m, [{}])", self.list(regs)),
+            Op::Counted => "m.counted()".into(),
+            Op::CountedSince(reg) => format!("m.counted().wrapping_sub({})", self.names[reg]),
+        };
+        match (op, self.any_pending(op.uses())) {
+            (Op::Build(symbol, args) | Op::Call(symbol, args), Some(test)) => {
+                format!(
+                    "if {test} {{ {} }} else {{ {ready} }}",
+                    self.node("defer", place, *symbol, args)
+                )
+            }
+            _ => ready,
+        }
+    }
+
+    fn node(&self, method: &str, place: &str, symbol: Symbol, args: &[Reg]) -> String {
+        format!(
+            "m.{method}({place}, {}, &[{}])",
+            self.module.names.symbol(symbol),
+            self.list(args)
+        )
+    }
+
+    fn any_pending(&self, regs: &[Reg]) -> Option<String> {
+        let tests = list(
+            regs.iter().filter(|reg| self.pending.contains(reg)),
+            " | ",
+            |reg| format!("{}.is_pending()", self.names[reg]),
+        );
+        (!tests.is_empty()).then_some(tests)
+    }
+
+    fn list(&self, regs: &[Reg]) -> String {
+        list(regs, ", ", |reg| self.names[reg].clone())
+    }
+
+    fn rule_comment(&mut self, rule: usize) {
+        let rule = &self.module.system.rules[rule];
+        let file = rule
+            .origin
+            .file
+            .rsplit(['/', '\\'])
+            .next()
+            .unwrap_or_default();
+        self.out.comment(&format!(
+            "{file}:{}  {}",
+            rule.origin.line,
+            self.module.system.show_rule(rule)
+        ));
+    }
+}
+
+impl Module<'_> {
+    /// A plain program leaves even constants to the machine.
+    pub(super) fn constant(&self, term: Term, place: &str) -> String {
+        match self.program.variant() {
+            Variant::Optimised => self.names.literal(term),
+            Variant::Plain if term == Term::SAME => format!("m.build({place}, SAME, &[])"),
+            Variant::Plain => format!("m.build({place}, {}, &[])", self.names.symbol(term.head())),
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! From a checked system to one decision tree for each defined symbol.
+
+mod bytecode;
+mod equality;
+mod interpreter;
+pub(crate) mod ir;
+pub(crate) mod layout;
+mod lower;
+mod passes;
+mod signature;
+mod unravel;
+
+use trs_kernels::Symbol;
+
+pub(crate) use self::bytecode::makes_node;
+pub use self::interpreter::Interpreter;
+use self::ir::{Function, Regs};
+pub use self::layout::Layout;
+use self::lower::Lowering;
+use self::passes::totality::Totality;
+use self::passes::{closed_forms, dead_code, fold_constants, loops, packing, share_conditions};
+use self::signature::Signature;
+use crate::System;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Variant {
+    /// One rewrite a step, and a node for every term with arguments.
+    Plain,
+    /// The same results and counts, by every shortcut that applies.
+    Optimised,
+}
+
+/// The rule functions of a system. Input terms are no part of it.
+#[derive(Clone, Debug)]
+pub struct Program {
+    variant: Variant,
+    layout: Layout,
+    arities: Vec<usize>,
+    /// A constructor has none.
+    functions: Vec<Option<Function>>,
+    compare_helper: Option<Symbol>,
+    fill_helper: Option<Symbol>,
+}
+
+impl Program {
+    pub fn new(system: &System, variant: Variant) -> Self {
+        let (signature, regs) = (&Signature::new(system), &mut Regs::default());
+        let mut program = Self::lower(signature, Layout::plain(system), Variant::Plain, regs);
+        if variant == Variant::Plain {
+            equality::run(&mut program, system.all_symbols(), regs);
+            unravel::run(&mut program);
+            return program;
+        }
+
+        let totality = Totality::of(signature, &program);
+        program = Self::lower(
+            signature,
+            packing::layout(signature, &totality),
+            variant,
+            regs,
+        );
+        totality.drop_stuck_cases(&mut program);
+        equality::run(
+            &mut program,
+            system
+                .all_symbols()
+                .filter(|&symbol| !totality.is_total(symbol)),
+            regs,
+        );
+        fold_constants::run(&mut program);
+        dead_code::run(&mut program);
+        unravel::run(&mut program);
+        share_conditions::run(&mut program, regs);
+        closed_forms::run(&mut program, signature, regs);
+        loops::run(&mut program, regs);
+        dead_code::run(&mut program);
+        program
+    }
+
+    fn lower(signature: &Signature<'_>, layout: Layout, variant: Variant, regs: &mut Regs) -> Self {
+        let system = signature.system;
+        let mut lowering = Lowering {
+            signature,
+            layout: &layout,
+            variant,
+            regs,
+        };
+        let function = |symbol| {
+            signature
+                .is_defined(symbol)
+                .then(|| lowering.function(symbol))
+        };
+        let functions = system.all_symbols().map(function).collect();
+        let arities = system
+            .all_symbols()
+            .map(|symbol| system.arity(symbol))
+            .collect();
+        let mut program = Self {
+            variant,
+            layout,
+            arities,
+            functions,
+            compare_helper: None,
+            fill_helper: None,
+        };
+        dead_code::run(&mut program);
+        program
+    }
+
+    pub fn variant(&self) -> Variant {
+        self.variant
+    }
+
+    #[inline]
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    #[inline]
+    pub fn arity(&self, symbol: Symbol) -> usize {
+        self.arities[symbol.index()]
+    }
+
+    /// The arity of every symbol, helpers included.
+    #[inline]
+    pub fn arities(&self) -> &[usize] {
+        &self.arities
+    }
+
+    /// Helpers included.
+    pub fn symbol_count(&self) -> usize {
+        self.arities.len()
+    }
+
+    pub fn is_helper(&self, symbol: Symbol) -> bool {
+        symbol.index() >= self.layout.forms.len()
+    }
+
+    #[inline]
+    pub fn is_constructor(&self, symbol: Symbol) -> bool {
+        self.functions[symbol.index()].is_none()
+    }
+
+    /// The helper that closes a [`Chain`](trs_kernels::Chain), if any function builds one.
+    pub fn fill_helper(&self) -> Option<Symbol> {
+        self.fill_helper
+    }
+
+    /// The number of statements: a measure of the time to compile.
+    pub fn size(&self) -> usize {
+        self.symbol_count()
+            + self
+                .functions
+                .iter()
+                .flatten()
+                .map(|function| function.body.size())
+                .sum::<usize>()
+    }
+
+    pub(crate) fn compare_helper(&self) -> Symbol {
+        self.compare_helper
+            .expect("a program that compares has the helper")
+    }
+
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> + use<> {
+        (0..self.symbol_count()).map(Symbol::from_index)
+    }
+
+    pub(crate) fn function(&self, symbol: Symbol) -> Option<&Function> {
+        self.functions[symbol.index()].as_ref()
+    }
+
+    /// The user's symbols that have rules.
+    fn defined(&self) -> Vec<Symbol> {
+        self.symbols()
+            .filter(|&symbol| !self.is_helper(symbol) && !self.is_constructor(symbol))
+            .collect()
+    }
+
+    fn function_mut(&mut self, symbol: Symbol) -> &mut Function {
+        self.functions[symbol.index()]
+            .as_mut()
+            .expect("the symbol has a function")
+    }
+
+    fn next_helper(&self) -> Symbol {
+        Symbol::from_index(self.symbol_count())
+    }
+
+    fn add_helper(&mut self, function: Function) -> Symbol {
+        let symbol = self.next_helper();
+        self.arities.push(function.params.len());
+        self.functions.push(Some(function));
+        symbol
+    }
+}

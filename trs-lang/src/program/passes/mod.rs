@@ -1,0 +1,9 @@
+//! Optimisations. Each keeps normal forms and counts of rewrites, and says why.
+
+pub mod closed_forms;
+pub mod dead_code;
+pub mod fold_constants;
+pub mod loops;
+pub mod packing;
+pub mod share_conditions;
+pub mod totality;
