@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use trs_lang::{Diagnostics, Expr, System, TermParser, limits, printable};
+use trs_lang::{Diagnostics, Document, Expr, System, TermParser, limits, printable};
 
 use super::Failure;
 
@@ -29,20 +29,20 @@ impl Source {
     }
 
     pub fn load(&self) -> Result<System, Failure> {
-        Ok(self.parse()??)
+        Ok(self.document()??.into_system())
     }
 
     /// Like [`load`](Self::load), for a command that shows the errors in the text itself.
-    pub fn parse(&self) -> Result<Result<System, Diagnostics>, Failure> {
+    pub fn document(&self) -> Result<Result<Document, Diagnostics>, Failure> {
         if !self.is_stdin() {
-            return Ok(trs_lang::load_file(&self.file));
+            return Ok(Document::from_file(&self.file));
         }
         let mut bytes = Vec::new();
         io::stdin()
             .take(limits::TEXT_BYTES as u64 + 1)
             .read_to_end(&mut bytes)
             .map_err(|error| Failure::bad_input(format!("cannot read standard input: {error}")))?;
-        Ok(trs_lang::load_bytes(&self.name(), &bytes))
+        Ok(Document::from_bytes(&self.name(), &bytes))
     }
 }
 

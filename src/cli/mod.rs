@@ -1,6 +1,8 @@
 //! The command line: a file for each subcommand, and the few things that they share.
 
+mod check;
 mod completions;
+mod convert;
 mod failure;
 mod flags;
 mod input;
@@ -29,6 +31,10 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    /// Report errors, and rules that never fire, miss a case, depend on their order, or loop
+    Check(check::Args),
+    /// Print a system in another format, or as a Maude or Haskell program
+    Convert(convert::Args),
     /// Print a script that completes `trs` commands in a shell
     Completions(completions::Args),
 }
@@ -36,6 +42,8 @@ enum Command {
 impl Command {
     fn run(self) -> Result<(), Failure> {
         match self {
+            Self::Check(args) => check::run(&args),
+            Self::Convert(args) => convert::run(&args),
             Self::Completions(args) => completions::run(&args),
         }
     }

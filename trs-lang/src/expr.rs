@@ -62,6 +62,17 @@ impl Expr {
     }
 }
 
+/// From heads in postfix order, each with its number of arguments.
+impl FromIterator<(Head, usize)> for Expr {
+    fn from_iter<I: IntoIterator<Item = (Head, usize)>>(heads: I) -> Self {
+        let mut expr = Self::default();
+        for (head, arity) in heads {
+            expr.push(head, arity);
+        }
+        expr
+    }
+}
+
 /// A subterm of an [`Expr`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ExprRef<'a> {
@@ -109,6 +120,16 @@ impl<'a> ExprRef<'a> {
     /// Every subterm, in the order of [`postfix`](Self::postfix).
     pub fn subterms(self) -> impl DoubleEndedIterator<Item = ExprRef<'a>> {
         (1..=self.nodes.len()).map(move |end| Self::ending(&self.nodes[..end]))
+    }
+
+    /// The subterm whose head is the last of the first `count` nodes in postfix order.
+    pub(crate) fn ending_at(self, count: usize) -> Self {
+        Self::ending(&self.nodes[..count])
+    }
+
+    /// Whether `part` is a proper subterm of this very term, not merely equal to one.
+    pub(crate) fn strictly_contains(self, part: Self) -> bool {
+        part.size() < self.size() && self.nodes.as_ptr_range().contains(&part.nodes.as_ptr())
     }
 
     pub fn to_expr(self) -> Expr {

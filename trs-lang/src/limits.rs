@@ -22,3 +22,5 @@ pub const VARIABLES: usize = 1_000;
 pub const CONDITIONS: usize = 100;
 /// Errors reported in one run.
 pub const ERRORS: usize = 20;
+/// Warnings reported in one run.
+pub const WARNINGS: usize = 500;

@@ -15,6 +15,7 @@ use crate::problem::{Problem, Problems};
 use crate::source::{Sources, Span};
 use crate::syntax::Syntax;
 use scanner::is_blank;
+pub(crate) use scanner::is_letter;
 
 /// Whether syntax errors have cost any declarations. If so, checking names would only add noise.
 #[derive(Clone, Copy, PartialEq, Eq)]

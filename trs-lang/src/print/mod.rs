@@ -6,6 +6,8 @@ mod show;
 use std::borrow::Cow;
 
 pub use notation::Notation;
+pub(crate) use notation::spell;
+pub(crate) use show::write_rule;
 
 /// Escapes what could steer a terminal, end a comment's line, or reorder the text around it.
 pub fn printable(text: &str) -> Cow<'_, str> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Format, Symbol, System};
+use crate::{ExprRef, Format, Head, Symbol, System, Variable};
 
 /// The pieces from which a term is printed so that it parses back: [`constant`](Self::constant), or
 /// else [`open`](Self::open), the arguments with [`separator`](Self::separator) between them, and
@@ -62,6 +62,16 @@ impl Notation {
 
     pub fn close(&self) -> &str {
         ")"
+    }
+
+    /// Unlike [`System::show_term`], this keeps constants apart from the variables of all rules.
+    pub(crate) fn show(&self, term: ExprRef<'_>, variables: &[Variable]) -> String {
+        let mut out = String::new();
+        term.write(&mut out, self.separator(), |out, head| match head {
+            Head::Symbol(symbol) => out.push_str(self.open(symbol)),
+            Head::Variable(id) => out.push_str(&spell(self.format, &variables[id.index()].name)),
+        });
+        out
     }
 }
 

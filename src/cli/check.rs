@@ -1,0 +1,76 @@
+//! `trs check`: the errors of a file, or else its warnings.
+
+use std::io;
+
+use serde_json::json;
+use trs_lang::{Diagnostic, Diagnostics, Severity};
+
+use super::input::Source;
+use super::{Failure, output, terminal};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  trs check sort.trs
+  trs check sort.trs --json
+
+The exit status is 1 if there are errors. Warnings leave it at 0.")]
+pub struct Args {
+    #[command(flatten)]
+    source: Source,
+    /// Print each error or warning as one JSON object on a line of standard output
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let document = match args.source.document()? {
+        Ok(document) => document,
+        Err(errors) => {
+            report(&errors, args.json)?;
+            return Err(Failure::silent(Failure::BAD_INPUT));
+        }
+    };
+    let warnings = document.warnings();
+    report(&warnings.diagnostics, args.json)?;
+    if !warnings.complete {
+        terminal::note("some patterns were too intricate to check in full");
+    }
+    if !args.json && warnings.diagnostics.iter().next().is_none() {
+        let rules = document.system().rules.len();
+        let plural = if rules == 1 { "" } else { "s" };
+        terminal::say(&format!(
+            "{}: {rules} rule{plural}, nothing to report",
+            args.source.name()
+        ));
+    }
+    Ok(())
+}
+
+fn report(diagnostics: &Diagnostics, json: bool) -> Result<(), Failure> {
+    if json {
+        let lines: String = diagnostics.iter().map(json_line).collect();
+        return output::write(None, lines.as_bytes());
+    }
+    if diagnostics.iter().next().is_some() {
+        terminal::say(&diagnostics.render(terminal::colour(&io::stderr())));
+    }
+    Ok(())
+}
+
+fn json_line(diagnostic: &Diagnostic) -> String {
+    let (severity, kind) = match diagnostic.severity {
+        Severity::Error => ("error", None),
+        Severity::Warning(kind) => ("warning", Some(kind)),
+    };
+    let object = json!({
+        "severity": severity,
+        "kind": kind,
+        "file": diagnostic.file,
+        "line": diagnostic.line,
+        "column": diagnostic.column,
+        "message": diagnostic.message,
+        "help": diagnostic.help,
+    });
+    format!("{object}\n")
+}

@@ -1,0 +1,179 @@
+//! The formats that can be read back: the paper's, REC and ARI.
+
+use super::conditions::{to_comparisons, to_one_relation};
+use super::names::{Renamed, Spelling};
+use super::{Lines, Refusal};
+use crate::parse::is_letter;
+use crate::print::{is_unprintable, spell, write_rule};
+use crate::{Format, Notation, Relation, Rule, SortId, SymbolDecl, System};
+
+fn in_format(system: &System, format: Format) -> System {
+    System {
+        format,
+        ..system.clone()
+    }
+}
+
+/// The rules, with an empty line where the head changes after several rules.
+pub(super) fn add_rules(lines: &mut Lines, system: &System, show: impl Fn(&Rule) -> String) {
+    let mut previous = 0;
+    for group in system.rules.chunk_by(|a, b| a.head() == b.head()) {
+        if previous > 1 || previous == 1 && group.len() > 1 {
+            lines.gap();
+        }
+        previous = group.len();
+        lines.extend(group.iter().map(&show));
+    }
+}
+
+/// Adds the rules and returns the input terms.
+fn add_terms(lines: &mut Lines, system: &System, indent: &str, end: &str) -> Vec<String> {
+    let notation = Notation::new(system);
+    add_rules(lines, system, |rule| {
+        let text = write_rule(system.format, rule, |term| {
+            notation.show(term, &rule.variables)
+        });
+        format!("{indent}{text}{end}")
+    });
+    system
+        .inputs
+        .iter()
+        .map(|input| notation.show(input.root(), &[]))
+        .collect()
+}
+
+pub(super) fn argument_sorts<'a>(system: &'a System, decl: &SymbolDecl) -> Vec<&'a str> {
+    decl.args
+        .iter()
+        .map(|sort| system.sorts[sort.index()].as_str())
+        .collect()
+}
+
+pub(super) fn trs(system: &System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
+    let mut system = in_format(system, Format::Trs);
+    to_comparisons(&mut system, notes)?;
+    let spelling = Spelling {
+        allows: |c| is_letter(c) || c == '\'',
+        variables_apart: true,
+        ..Spelling::ANY
+    };
+    let renamed = Renamed::new(system, &spelling, notes);
+    let system = &renamed.system;
+    let mut by_sort = vec![Vec::new(); system.sorts.len()];
+    for decl in &system.symbols {
+        let args = argument_sorts(system, decl).join(", ");
+        by_sort[decl.sort.index()].push(format!("{}({args})", decl.name));
+    }
+
+    let mut lines = Lines::default();
+    lines.add("sort");
+    for (sort, symbols) in system.sorts.iter().zip(by_sort) {
+        lines.add(match symbols.is_empty() {
+            true => format!("  {sort};"),
+            false => format!("  {sort} = struct\n      {};", symbols.join("\n    | ")),
+        });
+    }
+    if !renamed.variables.is_empty() {
+        lines.extend(["", "var"]);
+        lines.extend(
+            renamed
+                .variables_by_sort()
+                .map(|(sort, names)| format!("  {} : {sort};", names.join(", "))),
+        );
+    }
+    lines.extend(["", "eqn"]);
+    let inputs = add_terms(&mut lines, system, "  ", ";");
+    if !inputs.is_empty() {
+        lines.extend(["", "input"]);
+        lines.extend(inputs.iter().map(|input| format!("  {input};")));
+    }
+    Ok(lines)
+}
+
+/// In the spelling of 2019.
+pub(super) fn rec(system: &System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
+    const KEYWORDS: [&str; 7] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META"];
+    let mut system = in_format(system, Format::Rec);
+    to_comparisons(&mut system, notes)?;
+    let spelling = Spelling {
+        allows: |c| is_letter(c) || c == '\'' || c == '"',
+        reserved_sorts: &KEYWORDS,
+        reserved: &KEYWORDS,
+        ..Spelling::ANY
+    };
+    let renamed = Renamed::new(system, &spelling, notes);
+    let system = &renamed.system;
+    let by_head = system.rules_by_head();
+
+    let mut lines = Lines::default();
+    lines.extend(["REC-SPEC Converted", "SORTS"]);
+    lines.extend(system.sorts.iter().map(|sort| format!("  {sort}")));
+    for (section, constructors) in [("CONS", true), ("OPNS", false)] {
+        lines.add(section);
+        for (decl, _) in system
+            .symbols
+            .iter()
+            .zip(&by_head)
+            .filter(|(_, rules)| rules.is_empty() == constructors)
+        {
+            lines.add(format!("  {}", signature(system, decl)));
+        }
+    }
+    lines.add("VARS");
+    lines.extend(
+        renamed
+            .variables_by_sort()
+            .map(|(sort, names)| format!("  {} : {sort}", names.join(" "))),
+    );
+    lines.add("RULES");
+    let inputs = add_terms(&mut lines, system, "  ", "");
+    lines.add("EVAL");
+    lines.extend(inputs.iter().map(|input| format!("  {input}")));
+    lines.add("END-SPEC");
+    Ok(lines)
+}
+
+/// `name : A B -> C`, as in REC and Maude.
+pub(super) fn signature(system: &System, decl: &SymbolDecl) -> String {
+    let mut words = vec![decl.name.as_str(), ":"];
+    words.extend(argument_sorts(system, decl));
+    words.extend(["->", &system.sorts[decl.sort.index()]]);
+    words.join(" ")
+}
+
+pub(super) fn ari(system: &System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
+    let mut system = in_format(system, Format::Ari);
+    let relation = to_one_relation(&mut system)?;
+    // Without sorts, variables of one name need not be told apart.
+
+    system.sorts = vec!["Term".to_owned()];
+    for variable in system.rules.iter_mut().flat_map(|rule| &mut rule.variables) {
+        variable.sort = SortId(0);
+    }
+    let spelling = Spelling {
+        allows: |c| c != '|' && !is_unprintable(c),
+        ..Spelling::ANY
+    };
+    let system = &Renamed::new(system, &spelling, notes).system;
+
+    let mut lines = Lines::default();
+    lines.add(match relation {
+        None => "(format TRS)",
+        Some(Relation::Matches) => "(format CTRS oriented)",
+        Some(_) => "(format CTRS join)",
+    });
+    for decl in &system.symbols {
+        lines.add(format!(
+            "(fun {} {})",
+            spell(Format::Ari, &decl.name),
+            decl.args.len()
+        ));
+    }
+    lines.gap();
+    let inputs = add_terms(&mut lines, system, "", "");
+    if !inputs.is_empty() {
+        lines.gap();
+        lines.extend(inputs.iter().map(|input| format!("; input: {input}")));
+    }
+    Ok(lines)
+}

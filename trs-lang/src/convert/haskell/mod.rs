@@ -1,0 +1,167 @@
+//! A strict Haskell program: a data type for each sort, and a function for each symbol with rules.
+
+mod functions;
+mod results;
+
+use super::formats::argument_sorts;
+use super::names::{Kind, Namespace, Renamed, Spelling};
+use super::{Lines, Results};
+use crate::patterns::NormalForms;
+use crate::{Notation, Rule, Symbol, System};
+
+const RESERVED: [&str; 29] = [
+    "case", "class", "data", "default", "deriving", "do", "else", "foreign", "if", "import", "in",
+    "infix", "infixl", "infixr", "instance", "let", "module", "newtype", "of", "then", "type",
+    "where", "forall", "family", "role", "pattern", "main", "render", "count",
+];
+
+const SPELLING: Spelling<'static> = Spelling {
+    allows: |c| c.is_ascii_alphanumeric() || c == '_' || c == '\'',
+    fit,
+    reserved_sorts: &["NormalForm"],
+    reserved: &RESERVED,
+    ..Spelling::ANY
+};
+
+fn fit(kind: Kind, mut name: String) -> String {
+    if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        name.insert(0, 'n');
+    }
+    match kind {
+        Kind::Sort | Kind::Constructor => name[..1].make_ascii_uppercase(),
+        Kind::Function | Kind::Variable => name[..1].make_ascii_lowercase(),
+    }
+    name
+}
+
+struct Program<'a> {
+    system: &'a System,
+    /// For each symbol that may be part of a value or of a pattern, its data constructor.
+    constructors: Vec<Option<String>>,
+    taken: Namespace,
+    /// Names for the variables that the translation adds.
+    temporaries: Vec<String>,
+}
+
+pub(super) fn print(original: &System, results: Results, notes: &mut Vec<String>) -> Lines {
+    let Renamed {
+        system, mut taken, ..
+    } = Renamed::new(original.clone(), &SPELLING, notes);
+    let by_head = system.rules_by_head();
+    let normal_forms = NormalForms::new(&system);
+    let mut is_data: Vec<_> = system
+        .all_symbols()
+        .map(|symbol| normal_forms.may_head(symbol))
+        .collect();
+    for symbol in system.rules.iter().flat_map(Rule::matched_symbols) {
+        is_data[symbol.index()] = true;
+    }
+    let constructors = system.all_symbols().map(|symbol| {
+        let name = &system.decl(symbol).name;
+        match by_head[symbol.index()].is_empty() {
+            true => Some(name.clone()),
+            false => is_data[symbol.index()].then(|| taken.fresh(&format!("Stuck_{name}"), '_')),
+        }
+    });
+    let constructors = constructors.collect();
+    let mut program = Program {
+        system: &system,
+        constructors,
+        taken,
+        temporaries: Vec::new(),
+    };
+
+    let mut lines = Lines::default();
+    lines.extend([
+        "-- Build with `ghc -O2 -rtsopts FILE.hs`, and run with `+RTS -A16m`.",
+        "{-# LANGUAGE EmptyCase, EmptyDataDeriving, Strict #-}",
+        "module Main (main) where",
+        "",
+        "import Prelude ((+), (.), (/=), (==))",
+        "import qualified Prelude as P",
+        "import qualified System.IO as IO",
+        "",
+    ]);
+    let by_sort = program.constructors_by_sort();
+    program.add_types(&mut lines, &by_sort);
+    for (symbol, rules) in system
+        .all_symbols()
+        .zip(&by_head)
+        .filter(|(_, rules)| !rules.is_empty())
+    {
+        program.add_function(&mut lines, symbol, rules, normal_forms.may_head(symbol));
+    }
+    program.add_class(&mut lines, &by_sort, results, &Notation::new(original));
+    lines.extend([
+        "",
+        "main :: P.IO ()",
+        "main = do",
+        "  IO.hSetEncoding IO.stdout IO.utf8",
+    ]);
+    for input in &system.inputs {
+        let term = program.expression(input.root(), &[]);
+        lines.add(match results {
+            Results::Terms => format!("  P.putStrLn (render ({term}) \"\")"),
+            Results::Sizes => format!("  P.print (count 0 ({term}))"),
+            Results::Nothing => format!("  P.seq ({term}) (P.putStrLn \"done\")"),
+        });
+    }
+    lines
+}
+
+impl Program<'_> {
+    fn temporary(&mut self, number: usize) -> String {
+        while self.temporaries.len() <= number {
+            let name = self
+                .taken
+                .fresh(&format!("t{}", self.temporaries.len() + 1), '_');
+            self.temporaries.push(name);
+        }
+        self.temporaries[number].clone()
+    }
+
+    fn constructor(&self, symbol: Symbol) -> &str {
+        self.constructors[symbol.index()]
+            .as_deref()
+            .unwrap_or_default()
+    }
+
+    fn constructors_by_sort(&self) -> Vec<Vec<Symbol>> {
+        let mut by_sort = vec![Vec::new(); self.system.sorts.len()];
+        for symbol in self
+            .system
+            .all_symbols()
+            .filter(|symbol| self.constructors[symbol.index()].is_some())
+        {
+            by_sort[self.system.decl(symbol).sort.index()].push(symbol);
+        }
+        by_sort
+    }
+
+    /// A variable for each argument of `symbol`.
+    fn parameters(&mut self, symbol: Symbol) -> Vec<String> {
+        (0..self.system.arity(symbol))
+            .map(|place| self.temporary(place))
+            .collect()
+    }
+
+    fn add_types(&self, lines: &mut Lines, by_sort: &[Vec<Symbol>]) {
+        for (sort, symbols) in self.system.sorts.iter().zip(by_sort) {
+            lines.add(format!("data {sort}"));
+            for (index, &symbol) in symbols.iter().enumerate() {
+                let fields = argument_sorts(self.system, self.system.decl(symbol));
+                lines.add(format!(
+                    "  {} {}",
+                    if index == 0 { '=' } else { '|' },
+                    apply(self.constructor(symbol), &fields)
+                ));
+            }
+            lines.extend(["  deriving P.Eq", ""]);
+        }
+    }
+}
+
+fn apply(function: &str, args: &[impl AsRef<str>]) -> String {
+    args.iter()
+        .fold(function.to_owned(), |text, arg| text + " " + arg.as_ref())
+}

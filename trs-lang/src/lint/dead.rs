@@ -1,0 +1,111 @@
+//! Rules that can never fire.
+
+use super::{Lint, Warning};
+use crate::ExprRef;
+use crate::patterns::{Budget, Exhausted, uncovered};
+
+const SHADOWED: &str = "shadowed-rule";
+const REDUCIBLE: &str = "reducible-pattern";
+pub(super) const KINDS: [&str; 2] = [SHADOWED, REDUCIBLE];
+
+impl Lint<'_> {
+    /// Earlier rules take every term that this one matches.
+    pub(super) fn shadowed(
+        &self,
+        rule: usize,
+        earlier: &[usize],
+        budget: &mut Budget,
+    ) -> Result<Option<Warning>, Exhausted> {
+        let rules = &self.system.rules;
+        let repeats = |&other: &usize| {
+            rules[other].lhs == rules[rule].lhs
+                && rules[rule].conditions.starts_with(&rules[other].conditions)
+        };
+        let takers = match earlier.iter().copied().find(repeats) {
+            Some(other) => vec![other],
+            None => self.takers(self.lhs(rule), earlier, budget)?,
+        };
+        if takers.is_empty() {
+            return Ok(None);
+        }
+        let verb = if takers.len() == 1 {
+            "comes first and takes"
+        } else {
+            "come first and take"
+        };
+        let help = format!(
+            "{} {verb} every term that it matches",
+            self.list(&takers, rule)
+        );
+        Ok(Some(self.warn(
+            SHADOWED,
+            rule,
+            "this rule can never fire".to_owned(),
+            help,
+        )))
+    }
+
+    /// A part of a pattern is a redex, so innermost rewriting removes it before this rule is tried.
+    pub(super) fn reducible_pattern(
+        &self,
+        rule: usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Warning>, Exhausted> {
+        let written = &self.system.rules[rule];
+        for part in written.argument_patterns().flat_map(ExprRef::subterms) {
+            if !part
+                .head()
+                .symbol()
+                .is_some_and(|symbol| self.is_defined(symbol))
+            {
+                continue;
+            }
+            let candidates = self.index.overlapping(part, usize::MAX, budget.allow(1))?;
+            let takers = self.takers(part, &candidates, budget)?;
+            if !takers.is_empty() {
+                let part = self.show(part, &written.variables);
+                let message =
+                    format!("this rule can never fire, because {part} is never a normal form");
+                let help = format!(
+                    "arguments are rewritten first, here by {}",
+                    self.list(&takers, rule)
+                );
+                return Ok(Some(self.warn(REDUCIBLE, rule, message, help)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Those of `candidates` that together rewrite every instance of `pattern`, or else none.
+    fn takers(
+        &self,
+        pattern: ExprRef<'_>,
+        candidates: &[usize],
+        budget: &mut Budget,
+    ) -> Result<Vec<usize>, Exhausted> {
+        for &rule in candidates {
+            if self.system.rules[rule].conditions.is_empty()
+                && self.subsumes(rule, pattern, budget)?
+            {
+                return Ok(vec![rule]);
+            }
+        }
+        let mut takers = candidates.to_vec();
+        takers.retain(|&rule| self.always_applies[rule]);
+        let universe = self.normal_forms.universe(self.system);
+        let patterns = takers.iter().map(|&rule| self.lhs(rule));
+        if !takers.is_empty() && uncovered(&universe, patterns, pattern, budget)?.is_some() {
+            takers.clear();
+        }
+        Ok(takers)
+    }
+
+    fn list(&self, rules: &[usize], from: usize) -> String {
+        let place = |index: usize| self.place(rules[index], from);
+        match rules.len() {
+            1 => format!("the rule at {}", place(0)),
+            2 => format!("the rules at {} and {}", place(0), place(1)),
+            count => format!("{count} rules from {} to {}", place(0), place(count - 1)),
+        }
+    }
+}
