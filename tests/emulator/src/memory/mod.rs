@@ -1,0 +1,53 @@
+//! Device memory. Each state space and each allocation has a window of addresses to itself, far from
+//! the others and never used again, so that a stray or stale pointer hits nothing.
+
+mod global;
+mod local;
+mod region;
+mod sectors;
+
+pub use global::Global;
+pub use local::Local;
+pub use region::Region;
+pub use sectors::Sectors;
+
+use crate::program::Space;
+
+const WINDOW_BITS: u32 = 36;
+/// The address of a module's first function.
+pub const FUNCTIONS: u64 = 4 << WINDOW_BITS;
+const FIRST_ALLOCATION: u64 = 5;
+
+/// What bytes that were never written hold, where reading them is allowed.
+const GARBAGE: u8 = 0xa5;
+
+/// What to add to an address in a space to make it generic.
+pub fn window(space: Space) -> u64 {
+    let number = match space {
+        Space::Generic | Space::Global | Space::Const => 0,
+        Space::Local => 1,
+        Space::Shared => 2,
+        Space::Param => 3,
+    };
+    number << WINDOW_BITS
+}
+
+/// The space that a generic address is in, and the address there.
+#[inline(always)]
+pub fn resolve(address: u64) -> (Space, u64) {
+    let space = match address >> WINDOW_BITS {
+        1 => Space::Local,
+        2 => Space::Shared,
+        3 => Space::Param,
+        _ => return (Space::Global, address),
+    };
+    (space, address % (1 << WINDOW_BITS))
+}
+
+/// Replaces `size` bytes of a word, from the one that `offset` falls on.
+#[inline(always)]
+fn merge(word: u64, offset: u64, size: u64, value: u64) -> u64 {
+    let shift = offset % 8 * 8;
+    let place = u64::MAX >> (64 - 8 * size) << shift;
+    word & !place | value << shift & place
+}
