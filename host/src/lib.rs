@@ -2,6 +2,7 @@
 
 pub mod compile;
 pub mod cpu;
+mod cpu_rules;
 mod error;
 pub mod gpu;
 mod interpreter;
@@ -10,13 +11,18 @@ mod normal_form;
 pub mod observe;
 mod options;
 mod outcome;
+mod prebuilt;
+mod rewriter;
 mod snapshot;
+mod upgrade;
 mod watch;
 
 pub use error::{Error, Limit};
 pub use interpreter::Interpreter;
 pub use normal_form::{Node, NormalForm};
 pub use options::{Engine, NoteSink, Options, Schedule};
-pub use outcome::DeviceStats;
+pub use outcome::{DeviceStats, Outcome};
+pub use prebuilt::Prebuilt;
+pub use rewriter::Rewriter;
 pub use snapshot::{Call, Snapshot};
 pub use watch::{Limits, Watch};

@@ -4,6 +4,11 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 use std::thread::available_parallelism;
 
+use trs_lang::Variant;
+
+use crate::Prebuilt;
+use crate::compile::Cache;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Engine {
     /// Interprets at once, and moves to compiled code if the run lasts.
@@ -56,6 +61,8 @@ pub struct Options {
     pub shortcuts: bool,
     /// PTX to run in place of our own.
     pub ptx: Option<PathBuf>,
+    pub prebuilt: &'static [Prebuilt],
+    pub cache: Cache,
     /// For tests: tiny heaps and budgets, so that what is rare happens at every chance.
     pub stress: bool,
     pub note: Option<NoteSink>,
@@ -71,8 +78,28 @@ impl Default for Options {
             threads: *CORES,
             shortcuts: true,
             ptx: None,
+            prebuilt: &[],
+            cache: Cache::from_env(),
             stress: false,
             note: None,
+        }
+    }
+}
+
+impl Options {
+    /// The program that these options run.
+    pub fn variant(&self) -> Variant {
+        let sweeps = matches!(self.engine, Engine::Gpu | Engine::Sim | Engine::Hybrid);
+        if !self.shortcuts || (sweeps && self.schedule == Schedule::Paper) {
+            Variant::Plain
+        } else {
+            Variant::Optimised
+        }
+    }
+
+    pub(crate) fn tell(&self, note: &str) {
+        if let Some(sink) = &self.note {
+            sink(note);
         }
     }
 }

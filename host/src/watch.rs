@@ -29,7 +29,7 @@ impl Default for Limits {
 }
 
 /// Engines report here between steps, never from their inner loops.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Watch {
     pub limits: Limits,
     rewrites: AtomicU64,

@@ -58,3 +58,9 @@ pub const GPU: Group = Group {
         "gpu/paper/store.rs",
     ],
 };
+
+/// The CPU machine.
+pub const CPU: Group = Group {
+    items: "pub mod cpu;\n",
+    files: files!["cpu.rs"],
+};

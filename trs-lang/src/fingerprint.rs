@@ -18,10 +18,11 @@ impl Fingerprint {
         hasher.fingerprint()
     }
 
-    /// Covers all that decides what a system's rule functions do. Names, line numbers and input
-    /// terms do not.
+    /// Covers all that decides what a system's rule functions do, this crate's source included.
+    /// Names, line numbers and input terms do not.
     pub fn of_rules(system: &System) -> Self {
         let mut hasher = DigestHasher(Sha256::new());
+        env!("SOURCE_HASH").hash(&mut hasher);
         (system.sorts.len(), system.symbols.len()).hash(&mut hasher);
         for symbol in &system.symbols {
             (&symbol.args, symbol.sort).hash(&mut hasher);

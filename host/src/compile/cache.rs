@@ -124,6 +124,14 @@ impl Cache {
         }))
     }
 
+    /// Removes an entry that has proved to be of no use.
+    pub fn forget(&self, entry: &Entry) {
+        if entry.temporary.is_none() {
+            // If this fails, the entry is merely refused again.
+            let _ = self.discard(&entry.folder);
+        }
+    }
+
     /// Why new entries cannot be kept, with the cure, if they cannot.
     pub fn problem(&self) -> Option<String> {
         self.draft().err().map(|error| self.complaint(&error))
@@ -223,4 +231,74 @@ fn age(file: &Metadata) -> Duration {
     modified
         .and_then(|time| time.elapsed().ok())
         .unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs::{self, File};
+    use std::path::Path;
+    use std::time::{Duration, SystemTime};
+
+    use tempfile::TempDir;
+    use trs_lang::Fingerprint;
+
+    use super::{Cache, MAX_ENTRIES, draft_in};
+
+    fn backdate(path: &Path, hours: u64) {
+        let then = SystemTime::now() - Duration::from_hours(hours);
+        File::open(path).unwrap().set_modified(then).unwrap();
+    }
+
+    /// Entry `n` holds 1,000 bytes and was last used `n` hours ago.
+    fn cache_of(entries: u8, parent: &TempDir) -> Cache {
+        let cache = Cache::at(&parent.path().join("cache"));
+        for n in 1..=entries {
+            let make = |folder: &Path| {
+                fs::write(folder.join("file"), [n; 1000]).unwrap();
+                Ok(())
+            };
+            let entry = cache.get_or_make(Fingerprint(n.into()), make).unwrap();
+            backdate(entry.folder(), n.into());
+        }
+        cache
+    }
+
+    #[test]
+    fn the_entries_unused_for_longest_go_first() {
+        let parent = TempDir::new().unwrap();
+        let cache = cache_of(5, &parent);
+        let kept = || [1, 2, 3, 4, 5].map(|n| cache.entry_folder(Fingerprint(n)).exists());
+        cache.get(Fingerprint(4)).unwrap();
+        cache.trim(MAX_ENTRIES, 3500);
+        assert_eq!(kept(), [true, true, false, true, false]);
+        cache.trim(1, u64::MAX);
+        assert_eq!(kept(), [false, false, false, true, false]);
+    }
+
+    #[test]
+    fn a_new_entry_keeps_the_cache_within_its_bound() {
+        let parent = TempDir::new().unwrap();
+        let cache = cache_of(1, &parent);
+        for key in 0..MAX_ENTRIES as u128 {
+            fs::create_dir(cache.entry_folder(Fingerprint(!key))).unwrap();
+        }
+        cache.get_or_make(Fingerprint(2), |_| Ok(())).unwrap();
+        assert_eq!(fs::read_dir(cache.folder()).unwrap().count(), MAX_ENTRIES);
+    }
+
+    #[test]
+    fn trimming_takes_abandoned_drafts_and_nothing_of_the_users() {
+        let parent = TempDir::new().unwrap();
+        let cache = cache_of(1, &parent);
+        let [abandoned, fresh] = [(); 2].map(|()| draft_in(cache.folder()).unwrap().keep());
+        let thesis = cache.folder().join("thesis");
+        fs::create_dir(&thesis).unwrap();
+        backdate(&abandoned, 2);
+        backdate(&thesis, 9000);
+        cache.trim(0, 0);
+        assert_eq!(
+            [abandoned, fresh, thesis].map(|path| path.exists()),
+            [false, true, true]
+        );
+    }
 }

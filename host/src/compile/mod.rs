@@ -1,6 +1,7 @@
 //! Finding, running and caching compilers.
 
 mod cache;
+mod library;
 mod process;
 mod rustc;
 mod seal;
@@ -9,6 +10,7 @@ use std::fs;
 use std::path::Path;
 
 pub use cache::{Cache, Entry};
+pub(crate) use library::Library;
 pub use process::run;
 pub use rustc::Rustc;
 use trs_kernels::source::Group;

@@ -51,14 +51,11 @@ impl Rustc {
 
     /// The first of [`all`](Self::all).
     pub fn find() -> Result<Self, Error> {
-        Self::all().next().ok_or_else(|| Error::Unavailable {
-            problem: match chosen() {
+        Self::all().next().ok_or_else(|| {
+            needs_installing(match chosen() {
                 Some(name) => format!("RUSTC names {name:?}, but there is no rustc there"),
                 None => "there is no rustc on the PATH".into(),
-            },
-            cure: format!(
-                "install Rust {PINNED_RELEASE} or later (https://rustup.rs), or use --engine interp"
-            ),
+            })
         })
     }
 
@@ -95,6 +92,11 @@ impl Rustc {
         release(&version).is_some_and(|own| Some(own) < release(PINNED_RELEASE))
     }
 
+    /// The error for a compiler that [`is_too_old`](Self::is_too_old).
+    pub fn too_old(&self) -> Error {
+        needs_installing(format!("{} is too old", self.path.display()))
+    }
+
     fn at(path: PathBuf) -> Option<Self> {
         let file = fs::metadata(&path).ok()?;
         (file.is_file() && file.mode() & 0o111 != 0).then_some(Self {
@@ -107,6 +109,13 @@ impl Rustc {
     fn is_rustup_proxy(&self) -> bool {
         Self::at(self.path.with_file_name("rustup"))
             .is_some_and(|rustup| (rustup.bytes, rustup.modified) == (self.bytes, self.modified))
+    }
+}
+
+fn needs_installing(problem: String) -> Error {
+    Error::Unavailable {
+        problem,
+        cure: format!("install Rust {PINNED_RELEASE} or later with rustup, or use --engine interp"),
     }
 }
 
