@@ -8,6 +8,8 @@ pub(crate) mod layout;
 mod lower;
 mod passes;
 mod signature;
+#[cfg(test)]
+mod tests;
 mod unravel;
 
 use trs_kernels::Symbol;

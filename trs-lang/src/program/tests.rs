@@ -1,0 +1,146 @@
+//! Each pass applies to the shapes that it is meant for, and to no others. That it keeps results
+//! and counts is tested against the oracle, with the engines.
+
+use super::ir::{Op, Stmt};
+use super::{Program, Variant};
+use crate::{Symbol, System, load_bytes};
+
+const DECLARATIONS: &str = "
+sort Nat = Zero | S(Nat) | Plus(Nat, Nat) | Pred(Nat) | Two | Spin;
+     Bool = True | False | Lt(Nat, Nat) | Not(Bool);
+     Bits = One | Bit(Bool, Bits);
+     Pair = Both(Bool, Bool);
+     List = Nil | Cons(Nat, List) | F(List) | G(List) | Pick(Nat, Nat);
+var X, Y : Nat; L : List; B : Bool;
+eqn Plus(Zero, Y) = Y; Plus(S(X), Y) = S(Plus(X, Y));
+    Pred(S(X)) = X; Spin = Spin; Two = Plus(S(Zero), S(Zero));
+    Not(True) = False; Not(False) = True;
+";
+const LESS: &str = "Lt(X, Zero) = False; Lt(Zero, S(Y)) = True; Lt(S(X), S(Y)) = Lt(X, Y);";
+
+struct Case {
+    system: System,
+    program: Program,
+}
+
+impl Case {
+    fn new(rules: &str) -> Self {
+        let system = load_bytes("case.trs", format!("{DECLARATIONS}{rules}").as_bytes()).unwrap();
+        Self {
+            program: Program::new(&system, Variant::Optimised),
+            system,
+        }
+    }
+
+    fn symbol(&self, name: &str) -> Symbol {
+        self.system
+            .all_symbols()
+            .find(|&symbol| self.system.decl(symbol).name == name)
+            .unwrap()
+    }
+
+    fn has(&self, name: &str, test: fn(&Stmt) -> bool) -> bool {
+        self.program
+            .function(self.symbol(name))
+            .unwrap()
+            .body
+            .any(test)
+    }
+}
+
+fn leaps(stmt: &Stmt) -> bool {
+    matches!(stmt, Stmt::Leap { .. })
+}
+
+fn calls(stmt: &Stmt) -> bool {
+    matches!(stmt.op(), Some(Op::Call(..)))
+}
+
+#[test]
+fn a_counted_loop_leaps_unless_an_earlier_rule_overlaps_or_it_has_a_condition() {
+    assert!(Case::new(LESS).has("Lt", leaps));
+    assert!(Case::new(LESS).has("Plus", leaps));
+    for other in [
+        "Lt(S(Zero), Y) = True; Lt(S(X), S(Y)) = Lt(X, Y);",
+        "Lt(S(X), S(Y)) = Lt(X, Y) if X != Y;",
+        "Lt(S(X), S(X)) = Lt(X, X);",
+        "Lt(S(X), S(Y)) = Lt(Y, X);",
+        "Lt(X, Y) = Lt(S(X), Y);",
+    ] {
+        assert!(!Case::new(other).has("Lt", leaps), "{other}");
+    }
+}
+
+#[test]
+fn a_ground_call_is_folded_unless_it_runs_on() {
+    let case = Case::new(LESS);
+    assert!(!case.has("Two", calls));
+    assert!(case.has("Two", |stmt| matches!(stmt, Stmt::Count(2))));
+    assert!(!case.has("Spin", |stmt| matches!(stmt, Stmt::Count(_))));
+}
+
+#[test]
+fn neighbouring_rules_share_an_equal_condition_only() {
+    let recounts = |stmt: &Stmt| matches!(stmt, Stmt::Recount(_));
+    let rules = |second| {
+        format!(
+            "{LESS} Pick(X, Y) = Nil if Lt(X, Y) == True; Pick(X, Y) = Cons(X, Nil) if {second} == False;"
+        )
+    };
+    assert!(Case::new(&rules("Lt(X, Y)")).has("Pick", recounts));
+    assert!(!Case::new(&rules("Lt(Y, X)")).has("Pick", recounts));
+}
+
+#[test]
+fn mutual_recursion_under_a_constructor_is_a_loop() {
+    let case = Case::new("F(Cons(X, L)) = Cons(X, G(L)); G(Cons(X, L)) = F(L);");
+    assert!(case.has("F", |stmt| matches!(stmt, Stmt::Extend { .. })));
+    assert!(!case.has("F", calls) && !case.has("G", calls));
+}
+
+#[test]
+fn a_partial_symbol_opens_every_sort_that_depends_on_its_own() {
+    let total = |stmt: &Stmt| matches!(stmt, Stmt::Unreachable);
+    assert!(Case::new("Lt(X, Y) = True;").has("Not", total));
+    // `Pred(Zero)` is stuck, so `Lt` can be, so `Not` can be.
+    assert!(!Case::new(LESS).has("Not", total));
+}
+
+#[test]
+fn numerals_bits_and_records_are_packed_but_not_lists_of_numbers() {
+    let case = Case::new("Lt(X, Y) = True;");
+    let packed = |name| case.program.layout.packed(case.symbol(name));
+    assert!(packed("S").is_some_and(|form| form.end == Some(case.symbol("Zero"))));
+    assert!(packed("Bit").is_some_and(|form| form.end == Some(case.symbol("One"))));
+    assert!(packed("Both").is_some_and(|form| form.always));
+    assert!(packed("Cons").is_none());
+}
+
+#[test]
+fn wide_patterns_give_a_tree_no_larger_than_the_rules() {
+    const WIDTH: usize = 60;
+    let rule = |first: usize| {
+        let arg = |index| {
+            if index % (WIDTH / 2) == first {
+                "Yes".into()
+            } else {
+                format!("V{index}")
+            }
+        };
+        format!(
+            "Wide({}) = Yes;",
+            (0..WIDTH).map(arg).collect::<Vec<_>>().join(",")
+        )
+    };
+    let variables: Vec<_> = (0..WIDTH).map(|index| format!("V{index}")).collect();
+    let rules: String = (0..WIDTH / 2).map(rule).collect();
+    let text = format!(
+        "sort T = Yes | No | Wide({}); var {} : T; eqn {rules}",
+        ["T"; WIDTH].join(","),
+        variables.join(",")
+    );
+    let system = load_bytes("wide.trs", text.as_bytes()).unwrap();
+    for variant in [Variant::Plain, Variant::Optimised] {
+        assert!(Program::new(&system, variant).size() < 3 * WIDTH);
+    }
+}
