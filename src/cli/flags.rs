@@ -1,10 +1,98 @@
 //! The flags that several commands share.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use trs_host::Limits;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use trs_host::{Engine, Limits, Options, Schedule};
 
-use super::signals;
+use super::{Failure, runner, signals};
+
+const MAX_THREADS: i64 = 4096;
+
+const ENGINES: &[(Engine, &str, &str)] = &[
+    (
+        Engine::Auto,
+        "auto",
+        "Interpret at once, and compile if the run lasts",
+    ),
+    (Engine::Cpu, "cpu", "Compiled rules on all cores"),
+    (
+        Engine::Interp,
+        "interp",
+        "The interpreter, which needs no compiler",
+    ),
+    (Engine::Gpu, "gpu", "Compiled rules on an NVIDIA GPU"),
+    (Engine::Sim, "sim", "The GPU's kernels on the CPU"),
+    (
+        Engine::Hybrid,
+        "hybrid",
+        "The GPU for wide work and the CPU for narrow work",
+    ),
+];
+
+const SCHEDULES: &[(Schedule, &str, &str)] = &[
+    (
+        Schedule::Tuned,
+        "tuned",
+        "Many rewrites a thread, and little memory traffic",
+    ),
+    (
+        Schedule::Paper,
+        "paper",
+        "One thread a term and one rewrite a sweep",
+    ),
+];
+
+/// Parses one of `choices`: each a value, its name and its help.
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(T, &str, &str)],
+) -> impl TypedValueParser<Value = T> {
+    let values = (choices.iter()).map(|&(_, name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values).try_map(|given| {
+        let choice = choices.iter().find(|(_, name, _)| *name == given);
+        choice.map(|&(value, ..)| value).ok_or("not a choice")
+    })
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Engine")]
+pub struct EngineFlags {
+    /// What runs the rules; all give the same result
+    #[arg(long, value_parser = one_of(ENGINES), default_value = "auto")]
+    engine: Engine,
+    /// How a GPU shares out its work
+    #[arg(long, value_parser = one_of(SCHEDULES), default_value = "tuned")]
+    schedule: Schedule,
+    /// How many CPU threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
+    /// Do one rewrite at a time, as when measuring rewrites per second
+    #[arg(long)]
+    no_shortcuts: bool,
+    /// Run this PTX, made from the same rules, on the GPU
+    #[arg(long, value_name = "FILE")]
+    ptx: Option<PathBuf>,
+}
+
+impl EngineFlags {
+    pub fn options(&self) -> Result<Options, Failure> {
+        if self.ptx.is_some() && !matches!(self.engine, Engine::Gpu | Engine::Hybrid) {
+            return Err(Failure::usage(
+                "--ptx needs --engine gpu or --engine hybrid",
+            ));
+        }
+        let defaults = runner::default_options();
+        Ok(Options {
+            engine: self.engine,
+            schedule: self.schedule,
+            threads: self.threads.map_or(defaults.threads, usize::from),
+            shortcuts: !self.no_shortcuts,
+            ptx: self.ptx.clone(),
+            ..defaults
+        })
+    }
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits")]

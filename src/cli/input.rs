@@ -1,6 +1,8 @@
 //! The file of rules that a command is given, and the terms to rewrite.
 
+use std::fs;
 use std::io::{self, Read};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use trs_lang::{Diagnostics, Document, Expr, System, TermParser, limits, printable};
@@ -25,6 +27,21 @@ impl Source {
             "<stdin>".into()
         } else {
             printable(&self.file.to_string_lossy()).into_owned()
+        }
+    }
+
+    /// Refuses an output path that would replace the rules.
+    pub fn protect_from(&self, output: Option<&Path>) -> Result<(), Failure> {
+        let identity = |path: &Path| {
+            let file = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
+            Some((file.dev(), file.ino()))
+        };
+        match output.and_then(identity) {
+            Some(output) if Some(output) == identity(&self.file) => Err(Failure::usage(format!(
+                "the output would overwrite the rules in {}",
+                self.name()
+            ))),
+            _ => Ok(()),
         }
     }
 

@@ -1,15 +1,27 @@
 //! The command line: a file for each subcommand, and the few things that they share.
 
+mod abridge;
 mod check;
 mod completions;
 mod convert;
+mod emit;
 mod failure;
+mod figures;
 mod flags;
 mod input;
 mod output;
+mod printer;
+mod profile;
+mod progress;
+mod repl;
+mod rules;
 mod run;
+mod runner;
 mod signals;
+mod statistics;
 mod terminal;
+mod trace;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -35,6 +47,14 @@ enum Command {
     Check(check::Args),
     /// Print a system in another format, or as a Maude or Haskell program
     Convert(convert::Args),
+    /// Show each rewrite step
+    Trace(trace::Args),
+    /// Count rewrites by rule, and tell whether more cores or a GPU can help
+    Profile(profile::Args),
+    /// Rewrite terms at a prompt
+    Repl(repl::Args),
+    /// Print the code that is generated from the rules
+    Emit(emit::Args),
     /// Print a script that completes `trs` commands in a shell
     Completions(completions::Args),
 }
@@ -44,6 +64,10 @@ impl Command {
         match self {
             Self::Check(args) => check::run(&args),
             Self::Convert(args) => convert::run(&args),
+            Self::Trace(args) => trace::run(&args),
+            Self::Profile(args) => profile::run(&args),
+            Self::Repl(args) => repl::run(&args),
+            Self::Emit(args) => emit::run(&args),
             Self::Completions(args) => completions::run(&args),
         }
     }
@@ -60,15 +84,18 @@ fn grammar() -> clap::Command {
         .subcommand_negates_reqs(true)
 }
 
-pub fn main() -> ExitCode {
-    let matches = grammar().get_matches();
-    signals::install();
-    let result = if matches.subcommand().is_some() {
-        Command::from_arg_matches(&matches).map(Command::run)
+fn dispatch() -> Result<(), Failure> {
+    let matches = grammar().try_get_matches()?;
+    if matches.subcommand().is_some() {
+        Command::from_arg_matches(&matches)?.run()
     } else {
-        run::Args::from_arg_matches(&matches).map(|args| run::run(&args))
-    };
-    match result.unwrap_or_else(|usage| usage.exit()) {
+        run::run(&run::Args::from_arg_matches(&matches)?)
+    }
+}
+
+pub fn main() -> ExitCode {
+    signals::install();
+    match dispatch() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             failure.report();

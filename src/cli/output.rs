@@ -22,6 +22,13 @@ pub fn write(path: Option<&Path>, contents: &[u8]) -> Result<(), Failure> {
     }
 }
 
+/// Writes `text` to standard output, within the run's time.
+pub fn print(watch: &Watch, text: &str) -> Result<(), Failure> {
+    let mut out = Watched::stdout(watch)?;
+    out.write_all(text.as_bytes())?;
+    Ok(out.flush()?)
+}
+
 fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|found| !found.is_file()) {

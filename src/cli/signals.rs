@@ -12,6 +12,7 @@ use std::{mem, ptr};
 
 use super::Failure;
 
+const AFTER_CTRL_C: u8 = 128 + libc::SIGINT as u8;
 /// After so many signals the user has waited long enough. `timeout(1)` alone sends two.
 const PATIENCE: usize = 3;
 /// An alarm that comes just before a call blocks does not wake it, so it rings again.
@@ -20,7 +21,8 @@ const ALARM_REPEAT: Duration = Duration::from_millis(200);
 static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static ORDERLY_STOPS: AtomicUsize = AtomicUsize::new(0);
 static SIGNALS_SEEN: AtomicUsize = AtomicUsize::new(0);
-static EXIT_STATUS: AtomicU8 = AtomicU8::new(128 + libc::SIGINT as u8);
+static EXIT_STATUS: AtomicU8 = AtomicU8::new(AFTER_CTRL_C);
+static OUTLIVES_CTRL_C: AtomicBool = AtomicBool::new(false);
 
 /// While one is alive, its owner must poll [`interrupt`] and the deadline.
 pub struct OrderlyStop(());
@@ -46,6 +48,27 @@ pub fn interrupt() -> Arc<AtomicBool> {
 /// 130 after Ctrl-C, and the shell's like number after another signal.
 pub fn exit_status() -> u8 {
     EXIT_STATUS.load(SeqCst)
+}
+
+/// From now on Ctrl-C stops only the work at hand, as a prompt needs it.
+pub fn outlive_ctrl_c() {
+    OUTLIVES_CTRL_C.store(true, SeqCst);
+}
+
+/// Whether a signal has come that should end the process.
+pub fn wants_exit() -> bool {
+    INTERRUPT.load(SeqCst) && !(OUTLIVES_CTRL_C.load(SeqCst) && exit_status() == AFTER_CTRL_C)
+}
+
+/// Runs `read`, which polls nothing, so a signal has to end the process at once. Lowers the flag
+/// for the work that follows.
+pub fn waiting_for_input<T>(read: impl FnOnce() -> T) -> T {
+    let orderly_stops = ORDERLY_STOPS.swap(0, SeqCst);
+    let input = read();
+    INTERRUPT.store(false, SeqCst);
+    SIGNALS_SEEN.store(0, SeqCst);
+    ORDERLY_STOPS.store(orderly_stops, SeqCst);
+    input
 }
 
 pub fn install() {
@@ -86,7 +109,8 @@ fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
 extern "C" fn on_interrupt(signal: c_int) {
     EXIT_STATUS.store(128 + signal as u8, SeqCst);
     INTERRUPT.store(true, SeqCst);
-    if SIGNALS_SEEN.fetch_add(1, SeqCst) + 1 >= PATIENCE || ORDERLY_STOPS.load(SeqCst) == 0 {
+    let is_impatient = SIGNALS_SEEN.fetch_add(1, SeqCst) + 1 >= PATIENCE;
+    if wants_exit() && (is_impatient || ORDERLY_STOPS.load(SeqCst) == 0) {
         exit_now(exit_status(), "error: interrupted\n");
     }
 }

@@ -20,6 +20,11 @@ pub fn colour(stream: &impl IsTerminal) -> bool {
     is_screen(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
+/// `style` if `stream` takes colour, and otherwise none.
+pub fn style(stream: &impl IsTerminal, style: Style) -> Style {
+    if colour(stream) { style } else { Style::new() }
+}
+
 /// Replaces the progress line, if there is one, by `text`.
 fn replace_progress(text: &str, is_progress: bool) {
     let mut shown = PROGRESS_SHOWN.lock().unwrap_or_else(|e| e.into_inner());
@@ -52,10 +57,6 @@ pub fn remark(label: &str, message: &str) {
 }
 
 fn labelled(label: &str, style: Style, message: &str) {
-    let style = if colour(&io::stderr()) {
-        style
-    } else {
-        Style::new()
-    };
+    let style = self::style(&io::stderr(), style);
     say(&format!("{style}{label}{style:#}: {message}"));
 }

@@ -1,0 +1,59 @@
+//! `trs profile FILE`
+
+mod plot;
+mod report;
+mod throughput;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use trs_host::Watch;
+use trs_host::observe::{Observer, Timeline};
+use trs_lang::Expr;
+
+use super::flags::LimitFlags;
+use super::input::Input;
+use super::signals::OrderlyStop;
+use super::{Failure, output, progress, rules, terminal};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  trs profile sort.trs --plot sort.svg")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// Draw the width and the live nodes of each sweep, and on a GPU the throughput, as SVG
+    #[arg(long, value_name = "PATH")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    args.input.source.protect_from(args.plot.as_deref())?;
+    let limits = args.limits.start();
+    let system = Arc::new(args.input.load_with_terms()?);
+    let _orderly = OrderlyStop::begin();
+    let mut biggest: Option<(u64, &Expr, Timeline)> = None;
+    for (index, term) in system.inputs.iter().enumerate() {
+        let watch = Watch::new(limits.clone());
+        let mut observer = Observer::new(&system, term.root(), &watch);
+        progress::shown_during(&watch, || observer.finish().map(drop))
+            .map_err(|error| rules::blame(&system, &observer, error))?;
+        let gap = if index == 0 { "" } else { "\n" };
+        let report = report::write(&system, term.root(), &observer);
+        output::print(&watch, &format!("{gap}{report}"))?;
+        if (biggest.as_ref()).is_none_or(|(work, ..)| observer.rewrites() > *work) {
+            biggest = Some((observer.rewrites(), term, observer.timeline().clone()));
+        }
+    }
+    let (Some(path), Some((_, term, timeline))) = (&args.plot, biggest) else {
+        return Ok(());
+    };
+    if system.inputs.len() > 1 {
+        terminal::note("the plot shows the term with the most rewrites");
+    }
+    let throughput = throughput::on_real_device(&system, term.root(), limits)?;
+    let svg = plot::draw(&args.input.source.name(), &timeline, throughput.as_ref())
+        .map_err(|error| Failure::bad_input(format!("cannot draw the plot: {error}")))?;
+    output::write(Some(path), svg.as_bytes())
+}

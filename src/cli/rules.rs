@@ -1,0 +1,75 @@
+//! Naming rules to the user, above all those that ran into a limit.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use trs_host::observe::Observer;
+use trs_host::{Error, Limit, Limits, Watch};
+use trs_lang::{ExprRef, Rule, System, printable};
+
+use super::{Failure, figures};
+
+const RULE_CHARACTERS: usize = 100;
+const RULES_NAMED: usize = 5;
+/// A replay should not keep a user waiting who has set a limit.
+const REPLAY_REWRITES: u64 = 1_000_000;
+const REPLAY_MEMORY: usize = 64 << 20;
+const REPLAY_TIME: Duration = Duration::from_millis(250);
+
+/// Such as `sort.trs:14`.
+pub fn place(rule: &Rule) -> String {
+    let path = Path::new(&*rule.origin.file);
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    format!("{}:{}", printable(&name), rule.origin.line)
+}
+
+/// The rule's place and its text, on one line.
+pub fn describe(system: &System, rule: &Rule) -> String {
+    let mut text = system.show_rule(rule);
+    if let Some((cut, _)) = text.char_indices().nth(RULE_CHARACTERS) {
+        text.replace_range(cut.., "…");
+    }
+    format!("{}  {}", place(rule), printable(&text))
+}
+
+/// The failure for `error`. At a limit it names the rules that `observer` saw last.
+pub fn blame(system: &System, observer: &Observer<'_>, error: Error) -> Failure {
+    let recent = observer.recent_rules();
+    if recent.is_empty() || !matches!(error, Error::Limit(_)) {
+        return error.into();
+    }
+    let mut note = match observer.rewrites() {
+        0 => "these rules were trying their conditions:".to_owned(),
+        last => format!(
+            "around rewrite {}, these rules were firing:",
+            figures::grouped(last)
+        ),
+    };
+    for &rule in recent.iter().take(RULES_NAMED) {
+        note += &format!("\n  {}", describe(system, &system.rules[rule]));
+    }
+    if recent.len() > RULES_NAMED {
+        note += &format!("\n  and {} more", recent.len() - RULES_NAMED);
+    }
+    Failure::from(error).with_note(note)
+}
+
+/// [`blame`] for the fast engines, which keep no record of rules: replays the start of the run.
+pub fn blame_by_replay(system: &System, term: ExprRef<'_>, run: &Watch, error: Error) -> Failure {
+    let never_began = error == Error::Limit(Limit::Time) && run.rewrites() == 0;
+    if never_began || !matches!(error, Error::Limit(_)) {
+        return error.into();
+    }
+    let max_rewrites = run.limits.max_rewrites.unwrap_or(u64::MAX);
+    let watch = Watch::new(Limits {
+        max_rewrites: Some(max_rewrites.min(REPLAY_REWRITES - 1)),
+        max_memory: run.limits.max_memory.min(REPLAY_MEMORY),
+        deadline: Some(Instant::now() + REPLAY_TIME),
+        ..run.limits.clone()
+    });
+    let mut observer = Observer::new(system, term, &watch);
+    match observer.finish() {
+        Ok(_) => error.into(),
+        Err(_) => blame(system, &observer, error),
+    }
+}
