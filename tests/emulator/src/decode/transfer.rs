@@ -63,7 +63,7 @@ impl<'a> Builder<'a> {
                 );
                 let is_inside: Compute = |registers, instruction, mask| {
                     registers.compare(instruction, mask, |address, window| {
-                        memory::window(memory::resolve(address).0) == window
+                        memory::window(memory::space_at(address)) == window
                     });
                 };
                 self.compute(is_inside, output, &inputs);

@@ -4,15 +4,18 @@ mod access;
 mod calls;
 mod cooperation;
 mod paths;
+mod special;
+mod storage;
 mod undefined;
 mod warp;
 
 use crate::device;
 use crate::error::{Code, Fault, Faulty};
-use crate::memory::{Global, Region, Sectors};
+use crate::memory::{Global, Region};
 use crate::program::{Function, Module, Space};
 use crate::race::{Releases, Stamp};
-use warp::{Storage, Warp};
+use storage::Storage;
+use warp::Warp;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cost {
@@ -61,7 +64,8 @@ struct Launch<'a> {
     /// The shared memory of each resident block.
     shared: Vec<Region>,
     releases: Releases,
-    sectors: Sectors,
+    /// Room for counting them.
+    seen_sectors: [u64; 32],
     cost: Cost,
 }
 
@@ -105,7 +109,7 @@ impl Machine {
             .min(1 << 32);
         let releases = Releases::new(self.next_thread, warps, module.uses_block_scope);
         self.next_thread += warps * 32;
-        let (shared, sectors, cost) = Default::default();
+        let (shared, seen_sectors, cost) = Default::default();
         let mut launch = Launch {
             machine: self,
             module,
@@ -114,7 +118,7 @@ impl Machine {
             arguments,
             shared,
             releases,
-            sectors,
+            seen_sectors,
             cost,
         };
         launch.run()?;

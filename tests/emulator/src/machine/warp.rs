@@ -1,64 +1,21 @@
 //! The interpreter's main loop, which runs one warp.
 
-use std::cell::Cell;
-
 use super::Launch;
 use super::access::Transfer;
 use super::calls::Frame;
 use super::paths::{Path, Paths};
+use super::special::{Position, read_special};
+use super::storage::Storage;
 use super::undefined::Undefined;
-use crate::device;
 use crate::error::{Code, Fault, Faulty};
-use crate::memory::Local;
-use crate::program::{Instruction, Op, Special};
+use crate::program::{Instruction, Op};
 use crate::race::Visibility;
-use crate::registers::{Mask, Registers, Row, Slot, lanes, lanes_where};
+use crate::registers::{Mask, Registers, Slot, lanes_where};
 
 /// Looping lanes give way to the rest of their warp, as they do since Volta: after this many atomic
 /// reads with no write in between, and in any case after this many turns.
 const MAX_POLLS: u32 = 128;
 const MAX_LOOPS: u32 = 1 << 16;
-
-#[derive(Default)]
-pub struct Storage {
-    pub file: RegisterFile,
-    pub local: Local,
-}
-
-/// The registers of all frames.
-#[derive(Default)]
-pub struct RegisterFile {
-    rows: Vec<Row>,
-    predicates: Vec<Cell<Mask>>,
-}
-
-impl RegisterFile {
-    pub fn make_room(&mut self, frame: &Frame) {
-        let count = frame.registers().end;
-        if self.rows.len() < count {
-            self.rows.resize_with(count, Row::default);
-            self.predicates.resize_with(count, Cell::default);
-        }
-    }
-
-    #[inline(always)]
-    pub fn of<'a>(&'a self, frame: &Frame<'a>) -> Registers<'a> {
-        Registers {
-            rows: &self.rows[frame.registers()],
-            predicates: &self.predicates[frame.registers()],
-            constants: &frame.function.constants,
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Position {
-    /// The place that its block has on the device.
-    pub seat: usize,
-    pub block: u64,
-    /// Within the block.
-    index: u64,
-}
 
 pub struct Warp<'a> {
     pub position: Position,
@@ -174,10 +131,10 @@ impl<'a> Warp<'a> {
                     let is_visible = Transfer {
                         launch,
                         instruction,
-                        access: *access,
+                        access,
                         registers,
                         frame: &frame,
-                        position: self.position,
+                        position: &self.position,
                         local: &mut self.storage.local,
                         visibility: &mut self.visibility,
                         undefined: &mut self.undefined,
@@ -323,52 +280,4 @@ impl<'a> Warp<'a> {
             what,
         )
     }
-}
-
-fn read_special(
-    launch: &Launch,
-    position: Position,
-    frame: &Frame,
-    clock: u64,
-    special: Special,
-    row: &Row,
-    mask: Mask,
-) {
-    let (shape, first_thread) = (launch.shape, position.index * 32);
-    let coordinate = |number: u64, sizes: [u32; 3], axis: usize| {
-        number
-            / sizes[..axis]
-                .iter()
-                .map(|&size| u64::from(size))
-                .product::<u64>()
-            % u64::from(sizes[axis])
-    };
-    let value = match special {
-        Special::Thread(0) if shape.block[1..] == [1, 1] => {
-            return row.fill(mask, |lane| first_thread + lane as u64);
-        }
-        Special::Thread(axis) => {
-            return lanes(mask).for_each(|lane| {
-                row.set(
-                    lane,
-                    coordinate(first_thread + lane as u64, shape.block, axis),
-                )
-            });
-        }
-        Special::PerLane(value) => return row.fill(mask, |lane| value(lane as u32).into()),
-        Special::BlockSize(axis) => shape.block[axis].into(),
-        Special::Block(axis) => coordinate(position.block, shape.grid, axis),
-        Special::GridSize(axis) => shape.grid[axis].into(),
-        Special::Warp => {
-            position.seat as u64 / u64::from(device::MULTIPROCESSORS) * shape.block_warps()
-                + position.index
-        }
-        Special::Multiprocessor => position.seat as u64 % u64::from(device::MULTIPROCESSORS),
-        Special::Clock => clock,
-        Special::ActiveMask => mask.into(),
-        Special::FrameBase => frame.local().start,
-        Special::DynamicSharedBase => launch.dynamic_shared_base(),
-        Special::DynamicSharedSize => shape.dynamic_shared_bytes.into(),
-    };
-    row.fill(mask, |_| value);
 }

@@ -32,16 +32,21 @@ pub fn window(space: Space) -> u64 {
     number << WINDOW_BITS
 }
 
-/// The space that a generic address is in, and the address there.
+/// The first address of the window that holds an address.
 #[inline(always)]
-pub fn resolve(address: u64) -> (Space, u64) {
-    let space = match address >> WINDOW_BITS {
+pub fn window_around(address: u64) -> u64 {
+    address >> WINDOW_BITS << WINDOW_BITS
+}
+
+/// The space that a generic address is in.
+#[inline(always)]
+pub fn space_at(address: u64) -> Space {
+    match address >> WINDOW_BITS {
         1 => Space::Local,
         2 => Space::Shared,
         3 => Space::Param,
-        _ => return (Space::Global, address),
-    };
-    (space, address % (1 << WINDOW_BITS))
+        _ => Space::Global,
+    }
 }
 
 /// Replaces `size` bytes of a word, from the one that `offset` falls on.

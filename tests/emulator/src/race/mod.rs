@@ -114,7 +114,9 @@ impl Visibility {
     }
 
     fn thread(&mut self, lane: usize) -> &mut Thread {
-        self.threads.resize_with(32, Thread::default);
+        if self.threads.is_empty() {
+            self.threads.resize_with(32, Thread::default);
+        }
         &mut self.threads[lane]
     }
 
@@ -133,6 +135,7 @@ impl Visibility {
     }
 
     /// Whether a lane may read what `writer` wrote in this launch.
+    #[inline(always)]
     pub fn may_read(
         &self,
         releases: &Releases,
