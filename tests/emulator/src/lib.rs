@@ -19,3 +19,5 @@ mod registers;
 mod report;
 mod settings;
 mod syntax;
+#[cfg(test)]
+mod tests;
