@@ -1,4 +1,5 @@
 //! Lowers `examples/*.trs` to rule functions, so that those rules run compiled with no `rustc`.
+//! Under the feature `cuda` it compiles them to PTX as well.
 
 use std::collections::HashSet;
 use std::error::Error;
@@ -15,23 +16,67 @@ fn main() -> Fallible<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo did not set OUT_DIR")?);
     let (mut modules, mut entries) = (String::new(), String::new());
     for (rules, system) in examples()? {
-        for variant in [Variant::Optimised, Variant::Plain] {
+        let ptx = format!("PTX_{rules}").to_uppercase();
+        writeln!(
+            modules,
+            "static {ptx}: &str = {:?};\n",
+            compile_ptx(&system, &out)?
+        )?;
+        for (variant, schedule) in [
+            (Variant::Optimised, "tuned::Tuned"),
+            (Variant::Plain, "paper::Paper"),
+        ] {
             let module = format!("{variant:?}_{rules}").to_lowercase();
             let source = emit_rust(&system, &Program::new(&system, variant));
             writeln!(modules, "mod {module} {{\n{source}}}\n")?;
             writeln!(
                 entries,
                 "    // SAFETY: the module was emitted from these very rules.
-    unsafe {{ trs_host::Prebuilt::new::<{module}::Rules>(
+    unsafe {{ trs_host::Prebuilt::new::<{module}::Rules, trs_kernels::gpu::{schedule}>(
         trs_lang::Fingerprint(0x{rules}),
         trs_lang::Variant::{variant:?},
         {module}::Rules::BOUNDS.words,
+        {ptx},
     ) }},"
             )?;
         }
     }
     let list = format!("pub static PREBUILT: &[trs_host::Prebuilt] = &[\n{entries}];\n");
     Ok(fs::write(out.join("prebuilt.rs"), modules + &list)?)
+}
+
+#[cfg(not(feature = "cuda"))]
+fn compile_ptx(_: &System, _: &Path) -> Fallible<String> {
+    Ok(String::new())
+}
+
+/// The lack of a PTX compiler does not stop the build, as `--ptx` needs none.
+#[cfg(feature = "cuda")]
+fn compile_ptx(system: &System, out: &Path) -> Fallible<String> {
+    use trs_host::compile::Cache;
+    use trs_host::gpu::{KernelSource, PtxCompiler};
+
+    println!("cargo::rerun-if-env-changed=TRS_GPU_COMPILER");
+    let cache = Cache::at(&env::var_os("TRS_CACHE").map_or(out.join("cache"), PathBuf::from));
+    let (compiler, sources) = (
+        PtxCompiler::from_env()?,
+        KernelSource::all(system, Variant::Optimised),
+    );
+    let compile = || compiler.compile(&sources, &cache, &Default::default(), &|_| {});
+    let compiled = compile().or_else(|_| {
+        // SAFETY: no other thread reads the environment. Cargo names its own compiler in this
+        // variable, but another on the path may have the target.
+        unsafe { env::remove_var("RUSTC") };
+        compile()
+    });
+    match compiled {
+        Err(trs_host::Error::Unavailable { problem, cure }) if compiler == PtxCompiler::Rustc => {
+            let problem = problem.replace('\n', " ");
+            println!("cargo::warning=an example has no PTX, because {problem}: {cure}");
+            Ok(String::new())
+        }
+        compiled => Ok(compiled?),
+    }
 }
 
 /// One system for each distinct set of rules. A faulty example does not stop the build, because

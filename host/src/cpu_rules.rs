@@ -1,13 +1,13 @@
 //! The rules as the CPU runs them: interpreted at first, then from wherever compiled code is found.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, TryLockError};
-use std::thread;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use trs_kernels::cpu::Export;
+use trs_kernels::source;
 use trs_lang::{Fingerprint, Program, System, emit_rust};
 
-use crate::compile::Library;
+use crate::compile::{CompileTime, Library, Recipe};
 use crate::cpu::Code;
 use crate::{Engine, Error, Options, Prebuilt, Watch};
 
@@ -19,8 +19,7 @@ pub struct CpuRules {
     fingerprint: Fingerprint,
     /// Held by the one thread that may install code.
     installing: Mutex<()>,
-    /// Of compilation that no outcome has reported yet.
-    unreported_nanos: AtomicU64,
+    compile_time: CompileTime,
 }
 
 impl CpuRules {
@@ -40,7 +39,7 @@ impl CpuRules {
             code,
             fingerprint,
             installing: Mutex::new(()),
-            unreported_nanos: AtomicU64::new(0),
+            compile_time: CompileTime::default(),
             options,
         }
     }
@@ -61,17 +60,8 @@ impl CpuRules {
 
     /// Moves to compiled code, and runs the compiler if that is what it takes.
     pub fn compile(&self, watch: &Watch) -> Result<(), Error> {
-        while !self.is_compiled() {
-            let _turn = match self.installing.try_lock() {
-                Ok(turn) => turn,
-                Err(TryLockError::Poisoned(turn)) => turn.into_inner(),
-                // Blocking would put this thread at the mercy of another's deadline.
-                Err(TryLockError::WouldBlock) => {
-                    watch.check()?;
-                    thread::sleep(Duration::from_millis(1));
-                    continue;
-                }
-            };
+        if !self.is_compiled() {
+            let _turn = watch.lock(&self.installing)?;
             if !self.is_compiled() {
                 self.install(self.cached().map_or_else(|| self.run_compiler(watch), Ok)?);
             }
@@ -81,40 +71,40 @@ impl CpuRules {
 
     /// The time that a compiler has taken since this was last asked.
     pub fn take_compile_time(&self) -> Duration {
-        // Loading first keeps threads from fighting over the cache line for every term.
-        match self.unreported_nanos.load(Relaxed) {
-            0 => Duration::ZERO,
-            _ => Duration::from_nanos(self.unreported_nanos.swap(0, Relaxed)),
+        self.compile_time.take()
+    }
+
+    fn recipe(&self) -> Recipe<'static> {
+        Recipe {
+            rules: Fingerprint::of((self.fingerprint, self.program.variant())),
+            groups: &[source::CORE, source::CPU],
+            export_type: "cpu::Export",
+            export: "cpu::Export(cpu::step::<rules::Rules>, rules::Rules::BOUNDS.words)",
         }
     }
 
     fn cached(&self) -> Option<Library> {
-        Library::cached(
-            &self.options.cache,
-            self.fingerprint,
-            self.program.variant(),
-        )
+        Library::cached(&self.options.cache, &self.recipe())
     }
 
     fn run_compiler(&self, watch: &Watch) -> Result<Library, Error> {
         let start = Instant::now();
         let library = Library::compile(
             &self.options.cache,
-            self.fingerprint,
-            self.program.variant(),
+            &self.recipe(),
             &emit_rust(&self.system, &self.program),
             watch,
             &|note| self.options.tell(note),
         )?;
-        self.unreported_nanos.store(nanos(start.elapsed()), Relaxed);
+        self.compile_time.add(start.elapsed());
         Ok(library)
     }
 
     fn install(&self, library: Library) {
         // SAFETY: the library was compiled from this program, and `code` keeps it loaded.
         unsafe {
-            self.code
-                .install(library.step, library.words, Box::new(library))
+            let Export(step, words) = library.export();
+            self.code.install(step, words, Box::new(library))
         };
     }
 }

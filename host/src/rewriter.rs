@@ -7,6 +7,7 @@ use trs_lang::{ExprRef, Program, System};
 
 use crate::cpu::{Cpu, Progress, Tuning};
 use crate::cpu_rules::CpuRules;
+use crate::gpu::{self, GpuRules};
 use crate::upgrade::{Effort, Upgrade};
 use crate::{Engine, Error, NormalForm, Options, Outcome, Snapshot, Watch};
 
@@ -14,6 +15,7 @@ use crate::{Engine, Error, NormalForm, Options, Outcome, Snapshot, Watch};
 pub struct Rewriter {
     rules: Arc<CpuRules>,
     cpu: Cpu,
+    gpu: GpuRules,
     upgrade: Upgrade,
 }
 
@@ -27,11 +29,13 @@ impl Rewriter {
             Tuning::default()
         };
         let cpu = Cpu::new(options.threads, tuning);
+        let gpu = GpuRules::new(Arc::clone(&system), Arc::clone(&program), options.clone());
         let rules = Arc::new(CpuRules::new(system, program, options));
         Self {
             upgrade: Upgrade::new(Arc::clone(&rules)),
             rules,
             cpu,
+            gpu,
         }
     }
 
@@ -45,7 +49,8 @@ impl Rewriter {
                 self.rules.compile(watch)?;
                 self.run_on_cpu(start, watch)
             }
-            engine @ (Engine::Gpu | Engine::Sim | Engine::Hybrid) => Err(Error::Unavailable {
+            Engine::Gpu | Engine::Sim => gpu::normalise(&self.gpu, &start, watch),
+            engine @ Engine::Hybrid => Err(Error::Unavailable {
                 problem: format!("this build has no engine {}", engine.name()),
                 cure: "use --engine cpu".into(),
             }),

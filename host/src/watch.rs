@@ -1,8 +1,8 @@
 //! The limits and the progress of one term's run, shared by every thread and engine that works on it.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::time::{Duration, Instant};
 
 use crate::{Error, Limit};
 
@@ -58,6 +58,18 @@ impl Watch {
                 Err(Error::Limit(Limit::Rewrites))
             }
             _ => Ok(()),
+        }
+    }
+
+    /// Waits for a turn. Blocking would put this thread at the mercy of another's deadline.
+    pub(crate) fn lock<'a>(&self, turns: &'a Mutex<()>) -> Result<MutexGuard<'a, ()>, Error> {
+        loop {
+            match turns.try_lock() {
+                Ok(turn) => return Ok(turn),
+                Err(TryLockError::Poisoned(turn)) => return Ok(turn.into_inner()),
+                Err(TryLockError::WouldBlock) => self.check()?,
+            }
+            std::thread::sleep(Duration::from_millis(1));
         }
     }
 

@@ -51,6 +51,11 @@ pub struct Comparison {
 /// The entry point of compiled rules: [`step`], with [`Term::HOLE`] for a helper that it declines.
 pub type StepFn = unsafe extern "C" fn(&mut State, Symbol, *const Term) -> Term;
 
+/// What a library of compiled rules exports: its entry point, and the bound on its words.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Export(pub StepFn, pub u32);
+
 /// One step of generated rules.
 ///
 /// # Safety

@@ -13,7 +13,7 @@ use tempfile::TempDir;
 use trs_lang::Fingerprint;
 
 use super::{cannot_write, seal};
-use crate::Error;
+use crate::{Error, Watch};
 
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_ENTRIES: usize = 500;
@@ -130,6 +130,19 @@ impl Cache {
             // If this fails, the entry is merely refused again.
             let _ = self.discard(&entry.folder);
         }
+    }
+
+    /// Waits until no other run has the turn, and keeps it while the result lives. It is for work so
+    /// long that it should not be done twice. A cache that is of no use has no turns.
+    pub fn take_turn(&self, watch: &Watch) -> Result<Option<File>, Error> {
+        let Ok(folder) = self.draft().and_then(|_| File::open(&self.folder)) else {
+            return Ok(None);
+        };
+        while let Err(fs::TryLockError::WouldBlock) = folder.try_lock() {
+            watch.check()?;
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        Ok(Some(folder))
     }
 
     /// Why new entries cannot be kept, with the cure, if they cannot.

@@ -1,26 +1,18 @@
-//! Rule functions and the CPU machine, compiled into a shared library by one call of `rustc`.
+//! Rule functions and a machine for them, compiled into a shared library by one call of `rustc`.
 
 use std::fs;
 use std::path::Path;
 
-use trs_kernels::cpu::StepFn;
-use trs_kernels::source::{self, Group};
-use trs_lang::{Fingerprint, Variant};
+use trs_kernels::source::Group;
+use trs_lang::Fingerprint;
 
 use super::rustc::on_path;
 use super::{Cache, Entry, Rustc, cannot_write, run, write_crate};
 use crate::{Error, Watch};
 
 const FILE: &str = "rules.so";
-const GROUPS: [Group; 2] = [source::CORE, source::CPU];
 const ATTRIBUTES: &str = "#![no_std]";
-const EXPORTS: &str = r#"use rules::Rules;
-
-#[unsafe(no_mangle)]
-pub static TRS_STEP: cpu::StepFn = cpu::step::<Rules>;
-#[unsafe(no_mangle)]
-pub static TRS_WORDS: u32 = Rules::BOUNDS.words;
-
+const RUNTIME: &str = r#"
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
     unsafe extern "C" {
@@ -44,32 +36,41 @@ const FLAGS: &[&str] = &[
     "-Cstrip=debuginfo",
 ];
 
-/// A loaded library. `step` may be called for as long as this lives.
+/// What a library is made of, but for the text of its rule functions.
+#[derive(Hash)]
+pub struct Recipe<'a> {
+    /// Stands for that text, which is costly to emit.
+    pub rules: Fingerprint,
+    pub groups: &'a [Group],
+    /// The type and the value of the one static that the library exports.
+    pub export_type: &'a str,
+    pub export: &'a str,
+}
+
+/// A loaded library. Its functions may be called for as long as this lives.
 pub struct Library {
-    pub step: StepFn,
-    pub words: u32,
+    export: usize,
     _loaded: libloading::Library,
 }
 
 impl Library {
     /// What an earlier run compiled from the same rules. This starts no process.
-    pub fn cached(cache: &Cache, rules: Fingerprint, variant: Variant) -> Option<Self> {
-        let entry = Rustc::all().find_map(|rustc| cache.get(key(&rustc, rules, variant)))?;
+    pub fn cached(cache: &Cache, recipe: &Recipe<'_>) -> Option<Self> {
+        let entry = Rustc::all().find_map(|rustc| cache.get(key(&rustc, recipe)))?;
         Self::load(&entry).ok()
     }
 
-    /// Compiles `source`, which must be the rule functions that `rules` and `variant` stand for.
+    /// Compiles `source`, which must be the rule functions that the recipe stands for.
     pub fn compile(
         cache: &Cache,
-        rules: Fingerprint,
-        variant: Variant,
+        recipe: &Recipe<'_>,
         source: &str,
         watch: &Watch,
         tell: &dyn Fn(&str),
     ) -> Result<Self, Error> {
         let compile_with = |rustc: &Rustc| {
-            cache.get_or_make(key(rustc, rules, variant), |folder| {
-                build(rustc, source, folder, watch)
+            cache.get_or_make(key(rustc, recipe), |folder| {
+                build(rustc, recipe, source, folder, watch)
             })
         };
         let first = Rustc::find()?;
@@ -93,29 +94,44 @@ impl Library {
             })
     }
 
+    /// # Safety
+    /// `T` is the type that the recipe names.
+    pub unsafe fn export<T: Copy>(&self) -> T {
+        // SAFETY: the caller's promise, and the library is still loaded.
+        unsafe { *std::ptr::with_exposed_provenance(self.export) }
+    }
+
     fn load(entry: &Entry) -> Result<Self, libloading::Error> {
         // SAFETY: the cache gives only what `build` made, which has no initialisers and defines
-        // these two statics with these types.
+        // this static.
         unsafe {
             let loaded = libloading::Library::new(entry.folder().join(FILE))?;
             Ok(Self {
-                step: **loaded.get::<*const StepFn>(b"TRS_STEP\0")?,
-                words: **loaded.get::<*const u32>(b"TRS_WORDS\0")?,
+                export: loaded
+                    .get::<*const ()>(b"TRS_EXPORT\0")?
+                    .expose_provenance(),
                 _loaded: loaded,
             })
         }
     }
 }
 
-/// Stands for the source too, without the cost of emitting it.
-fn key(rustc: &Rustc, rules: Fingerprint, variant: Variant) -> Fingerprint {
-    let around_rules = (ATTRIBUTES, GROUPS, EXPORTS);
-    Fingerprint::of((rustc, FLAGS, rules, variant as u8, around_rules))
+fn key(rustc: &Rustc, recipe: &Recipe<'_>) -> Fingerprint {
+    Fingerprint::of((rustc, FLAGS, ATTRIBUTES, RUNTIME, recipe))
 }
 
-fn build(rustc: &Rustc, source: &str, folder: &Path, watch: &Watch) -> Result<(), Error> {
+fn build(
+    rustc: &Rustc,
+    recipe: &Recipe<'_>,
+    source: &str,
+    folder: &Path,
+    watch: &Watch,
+) -> Result<(), Error> {
     let scratch = folder.join("src");
-    write_crate(&scratch, ATTRIBUTES, &GROUPS, source, EXPORTS)?;
+    let (kind, value) = (recipe.export_type, recipe.export);
+    let items =
+        format!("#[unsafe(no_mangle)]\npub static TRS_EXPORT: {kind} = {value};\n{RUNTIME}");
+    write_crate(&scratch, ATTRIBUTES, recipe.groups, source, &items)?;
     let mut command = rustc.command(&scratch);
     command
         .args(FLAGS)

@@ -5,14 +5,16 @@ mod library;
 mod process;
 mod rustc;
 mod seal;
+mod time;
 
 use std::fs;
 use std::path::Path;
 
 pub use cache::{Cache, Entry};
-pub(crate) use library::Library;
+pub(crate) use library::{Library, Recipe};
 pub use process::run;
 pub use rustc::Rustc;
+pub(crate) use time::CompileTime;
 use trs_kernels::source::Group;
 
 use crate::Error;

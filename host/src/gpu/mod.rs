@@ -15,5 +15,16 @@
 //! threads. A `Session` lasts for one term, and stays on its thread.
 
 mod device;
+mod engine;
+mod hint;
+mod paper;
+mod ptx;
+mod rules;
+mod source;
 
-pub use device::{Buffer, Device, Module, Session, Word};
+pub use device::{Buffer, Device, Module, Session, Word, driver};
+pub(crate) use engine::normalise;
+pub use hint::unused_gpu_hint;
+pub use ptx::{PtxCompiler, PtxRustc, write_rust_cuda_project};
+pub(crate) use rules::GpuRules;
+pub use source::KernelSource;

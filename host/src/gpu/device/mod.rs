@@ -17,6 +17,18 @@ pub use session::Session;
 
 use crate::Error;
 
+/// What NVIDIA's driver is, if there is one.
+pub fn driver() -> Result<String, Error> {
+    #[cfg(feature = "cuda")]
+    let found = cuda::version().map(|version| format!("for CUDA {version}"));
+    #[cfg(not(feature = "cuda"))]
+    let found = super::hint::driver_is_installed().then(|| "installed, but not used".into());
+    found.ok_or_else(|| Error::Unavailable {
+        problem: "there is no working NVIDIA driver (libcuda.so.1)".into(),
+        cure: "install the driver of your GPU, if you have one".into(),
+    })
+}
+
 #[derive(Clone)]
 pub struct Device {
     name: String,
@@ -148,18 +160,18 @@ impl<K: Kernels> Module<K> {
         }
     }
 
-    /// Loads PTX, which creates the device's context.
+    /// Loads PTX whose kernels have these names, which creates the device's context.
     ///
     /// # Panics
     /// If the device does not run PTX.
     #[cfg_attr(not(feature = "cuda"), expect(unused_variables))]
-    pub fn of_ptx(device: &Device, ptx: &str) -> Result<Self, Error> {
+    pub fn of_ptx(device: &Device, ptx: &str, entry_names: Vec<String>) -> Result<Self, Error> {
         match &device.backend {
             Backend::Sim(_) => panic!("host threads cannot run PTX"),
             #[cfg(feature = "cuda")]
             Backend::Cuda(cuda) => Ok(Self {
                 device: device.clone(),
-                code: Code::Ptx(cuda.load(ptx)?),
+                code: Code::Ptx(cuda.load(ptx, entry_names)?),
             }),
         }
     }

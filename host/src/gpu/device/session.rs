@@ -28,9 +28,7 @@ impl<'a, K: Kernels> Session<'a, K> {
         let (memory, launcher): (&dyn Memory, _) = match (&module.device.backend, &module.code) {
             (Backend::Sim(sim), Code::Host(code)) => (&**sim, Launcher::Host(sim, code)),
             #[cfg(feature = "cuda")]
-            (Backend::Cuda(cuda), Code::Ptx(loaded)) => {
-                (&**cuda, Launcher::Cuda(loaded.queue(K::NAMES)?))
-            }
+            (Backend::Cuda(cuda), Code::Ptx(loaded)) => (&**cuda, Launcher::Cuda(loaded.queue()?)),
             #[cfg(feature = "cuda")]
             _ => unreachable!("a module is made only of code that its device runs"),
         };

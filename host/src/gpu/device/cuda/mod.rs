@@ -14,6 +14,7 @@ use cust::module::Module;
 use cust::stream::{Stream, StreamFlags};
 use trs_kernels::gpu::Kernel;
 
+pub use self::driver::version;
 use self::driver::{Status, cannot_load, failed, unavailable};
 use super::Memory;
 use crate::Error;
@@ -59,12 +60,16 @@ impl Cuda {
         value.map_err(failed("describe itself"))
     }
 
-    pub fn load(&self, ptx: &str) -> Result<Loaded, Error> {
+    pub fn load(&self, ptx: &str, entry_names: Vec<String>) -> Result<Loaded, Error> {
         let context = self.context()?;
         // `Context::new` does this too, but ignores a failure.
         CurrentContext::set_current(&context).map_err(failed("enter its context"))?;
         let module = Module::from_ptx(ptx, &[]).map_err(|error| cannot_load(error, ptx))?;
-        Ok(Loaded { module, context })
+        Ok(Loaded {
+            module,
+            context,
+            entry_names,
+        })
     }
 
     /// The primary context. It is created by a call of our own, as `cust` cannot read "busy".
@@ -84,13 +89,17 @@ impl Cuda {
 pub struct Loaded {
     module: Module,
     context: Context,
+    entry_names: Vec<String>,
 }
 
 impl Loaded {
     /// Makes the context current on this thread, and looks up the kernels.
-    pub fn queue(&self, names: &[&str]) -> Result<Queue<'_>, Error> {
+    pub fn queue(&self) -> Result<Queue<'_>, Error> {
         CurrentContext::set_current(&self.context).map_err(failed("enter its context"))?;
-        let kernels = names.iter().map(|name| self.module.get_function(name));
+        let kernels = self
+            .entry_names
+            .iter()
+            .map(|name| self.module.get_function(name));
         Ok(Queue {
             kernels: kernels
                 .collect::<Result<_, _>>()

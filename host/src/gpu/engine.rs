@@ -1,0 +1,36 @@
+//! The engines `gpu` and `sim`: one term from start to end on a device.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{GpuRules, Session, paper};
+use crate::{Error, NormalForm, Outcome, Schedule, Snapshot, Watch};
+
+/// The time includes the copies to and from the device, but not its start.
+pub fn normalise(rules: &GpuRules, start: &Snapshot, watch: &Watch) -> Result<Outcome, Error> {
+    let (program, options) = (&rules.program, &rules.options);
+    let clock;
+    let (end, stats) = match options.schedule {
+        Schedule::Paper => {
+            let session = Session::new(rules.paper(watch)?, watch.limits.max_memory)?;
+            clock = Instant::now();
+            // SAFETY: the module is made of this program, which is plain under this schedule.
+            unsafe { paper::run(&session, program, start, watch, options.stress) }?
+        }
+        Schedule::Tuned => {
+            rules.tuned(watch)?;
+            return Err(Error::Unavailable {
+                problem: "this build has no tuned schedule".into(),
+                cure: "use --schedule paper".into(),
+            });
+        }
+    };
+    Ok(Outcome {
+        seconds: clock.elapsed().as_secs_f64(),
+        normal_form: NormalForm::from_snapshot(Arc::clone(program), end),
+        engine: options.engine,
+        rewrites: watch.rewrites(),
+        compile_seconds: rules.take_compile_time().as_secs_f64(),
+        device: Some(stats),
+    })
+}

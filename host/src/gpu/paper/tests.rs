@@ -1,0 +1,170 @@
+//! The main loop with real programs, on host threads.
+
+use std::sync::Arc;
+
+use trs_kernels::gpu::paper::{Control, FREE, Paper};
+use trs_lang::{Notation, Program, System, Variant};
+
+use super::transfer::{ROOT, download};
+use super::{Run, free_list};
+use crate::gpu::{Device, Module, Session};
+use crate::{Error, Interpreter, Limit, Limits, NormalForm, Snapshot, Watch};
+
+const RULES: &str = "
+sort Nat = struct Zero | S(Nat) | Plus(Nat, Nat) | Times(Nat, Nat) | Max(Nat, Nat) | Ten | Up(Nat);
+     List = struct Nil | Cons(Nat, List) | Down(Nat) | Again(Nat, Nat, List) | Both(List, List);
+var  N, M : Nat; L : List;
+eqn  Plus(Zero, M) = M;
+     Plus(S(N), M) = S(Plus(N, M));
+     Times(Zero, M) = Zero;
+     Times(S(N), M) = Plus(M, Times(N, M));
+     Ten = S(S(S(S(S(S(S(S(S(S(Zero))))))))));
+     Max(N, M) = N if Plus(N, N) == Plus(M, N);
+     Down(Zero) = Nil;
+     Down(S(N)) = Cons(N, Down(N));
+     Again(Zero, M, L) = Nil;
+     Again(S(N), M, L) = Again(N, M, Down(M));
+     Both(L, L) = Cons(Zero, Nil);
+     Up(N) = Up(S(N));
+";
+
+struct Bench {
+    system: System,
+    program: Arc<Program>,
+    module: Module<Paper>,
+    watch: Watch,
+}
+
+impl Bench {
+    fn new(input: &str, threads: usize) -> Self {
+        let text = format!("{RULES} input {input};");
+        let system = trs_lang::load_bytes("test", text.as_bytes()).unwrap();
+        let program = Arc::new(Program::new(&system, Variant::Plain));
+        Self {
+            module: Module::of_rules(&Device::sim(threads, true), Interpreter::new(&program)),
+            watch: Watch::new(Limits::default()),
+            system,
+            program,
+        }
+    }
+
+    /// Sweeps from a full store to the end, and calls `after_sweep` on the way.
+    fn run(
+        &self,
+        max_memory: usize,
+        mut after_sweep: impl FnMut(&Run<'_>),
+    ) -> Result<String, Error> {
+        let session = Session::new(&self.module, max_memory)?;
+        let start = Snapshot::of_input(&self.program, self.system.inputs[0].root());
+        let mut run = Run::new(&session, &self.program, &start, 0)?;
+        while run.sweep(&self.watch)? {
+            after_sweep(&run);
+        }
+        let end = download(&run.arrays, &self.program)?;
+        let mut text = Vec::new();
+        let normal_form = NormalForm::from_snapshot(Arc::clone(&self.program), end);
+        normal_form
+            .write(&Notation::new(&self.system), &mut text)
+            .unwrap();
+        Ok(String::from_utf8(text)
+            .unwrap()
+            .replace([' '], "")
+            .replace("()", ""))
+    }
+}
+
+/// Every count is the true one, and every slot is either in use or once on the free list.
+fn check_invariants(run: &Run<'_>) {
+    let (arrays, n) = (&run.arrays, run.arrays.n as usize);
+    let counts = arrays.refcounts.read(0..n).unwrap();
+    let args = (0..arrays.arity).map(|index| arrays.args.read(arrays.args_at(index)).unwrap());
+    let args: Vec<_> = args.collect();
+    let mut expected = vec![0; n];
+    (expected[0], expected[ROOT]) = (FREE, 1);
+    let control = arrays.read_control().unwrap();
+    let ring = arrays
+        .free_indices
+        .read(0..arrays.free_indices.len())
+        .unwrap();
+    for position in control.next_free_begin..control.next_free_end {
+        let slot = ring[position as usize % ring.len()] as usize;
+        assert_eq!(
+            std::mem::replace(&mut expected[slot], FREE),
+            0,
+            "slot {slot} is free twice"
+        );
+    }
+    for slot in (0..n).filter(|&slot| counts[slot] != FREE) {
+        for arg in args
+            .iter()
+            .map(|array| array[slot])
+            .take_while(|&arg| arg != 0)
+        {
+            assert_ne!(
+                expected[arg as usize], FREE,
+                "slot {slot} refers to a free one"
+            );
+            expected[arg as usize] += 1;
+        }
+    }
+    assert_eq!(counts, expected);
+}
+
+#[test]
+fn counts_and_the_free_list_are_true_after_every_sweep() {
+    let ten = format!("{}Zero{}", "S(".repeat(10), ")".repeat(10));
+    for threads in [1, 4] {
+        for (input, result, rewrites) in [
+            (
+                "Both(Down(Ten), Down(Times(S(Zero), Ten)))",
+                "Cons(Zero,Nil)",
+                38,
+            ),
+            ("Max(Ten, Plus(Zero, Ten))", &ten, 26),
+            ("Max(S(Zero), Zero)", "Max(S(Zero),Zero)", 3),
+            ("Again(Ten, Ten, Nil)", "Nil", 123),
+        ] {
+            let bench = Bench::new(input, threads);
+            assert_eq!(bench.run(usize::MAX, check_invariants).unwrap(), result);
+            assert_eq!(bench.watch.rewrites(), rewrites, "{input}");
+        }
+    }
+}
+
+#[test]
+fn a_list_that_is_built_and_dropped_a_thousand_times_reuses_its_slots() {
+    let thousand = format!("{}Zero{}", "S(".repeat(1000), ")".repeat(1000));
+    let length = format!("{}Zero{}", "S(".repeat(50), ")".repeat(50));
+    let bench = Bench::new(&format!("Again({thousand}, {length}, Nil)"), 1);
+    let mut peak = 0;
+    bench.run(usize::MAX, |run| peak = run.arrays.n).unwrap();
+    assert_eq!(bench.watch.rewrites(), 1001 + 1000 * 51);
+    // The two numbers are alive, and at most two lists, of the thousand that are built.
+    assert!(peak < 1000 + 50 + 3 * 50, "{peak} slots");
+}
+
+#[test]
+fn a_store_grows_to_most_of_its_allowance_and_then_stops() {
+    const BYTES: usize = 100_000;
+    let mut peak = 0;
+    let outcome = Bench::new("Up(Zero)", 1).run(BYTES, |run| {
+        peak = run.arrays.n as usize * (22 + 4 * run.arrays.arity);
+    });
+    assert_eq!(outcome, Err(Error::Limit(Limit::Memory)));
+    assert!((BYTES / 2..BYTES).contains(&peak), "{peak} bytes");
+}
+
+#[test]
+fn the_free_list_is_brought_back_into_the_ring() {
+    let after = |next_free_begin, next_free_end| {
+        let report = Control {
+            next_free_begin,
+            next_free_end,
+            ..Control::default()
+        };
+        free_list(report, 10)
+    };
+    assert_eq!(after(8, 13), 8..13);
+    assert_eq!(after(11, 13), 1..3);
+    assert_eq!(after(17, 13), 7..7);
+}
