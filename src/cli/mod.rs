@@ -2,8 +2,10 @@
 
 mod abridge;
 mod check;
+mod compare;
 mod completions;
 mod convert;
+mod doctor;
 mod emit;
 mod failure;
 mod figures;
@@ -51,10 +53,14 @@ enum Command {
     Trace(trace::Args),
     /// Count rewrites by rule, and tell whether more cores or a GPU can help
     Profile(profile::Args),
+    /// Run one thread, all threads and each GPU schedule side by side
+    Compare(compare::Args),
     /// Rewrite terms at a prompt
     Repl(repl::Args),
     /// Print the code that is generated from the rules
     Emit(emit::Args),
+    /// Check compilers, driver, device and cache, and test each engine
+    Doctor,
     /// Print a script that completes `trs` commands in a shell
     Completions(completions::Args),
 }
@@ -66,8 +72,10 @@ impl Command {
             Self::Convert(args) => convert::run(&args),
             Self::Trace(args) => trace::run(&args),
             Self::Profile(args) => profile::run(&args),
+            Self::Compare(args) => compare::run(&args),
             Self::Repl(args) => repl::run(&args),
             Self::Emit(args) => emit::run(&args),
+            Self::Doctor => doctor::run(),
             Self::Completions(args) => completions::run(&args),
         }
     }

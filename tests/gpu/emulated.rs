@@ -1,0 +1,150 @@
+//! The real PTX and the real driver calls, on the emulator.
+
+use std::fs;
+use std::process::Command;
+
+use crate::commands::assert_untimed_rows;
+use crate::{Folder, run};
+
+const SCHEDULES: [&str; 2] = ["paper", "tuned"];
+
+fn gpu(folder: &Folder, schedule: &str, flags: &str) -> Command {
+    folder.trs(&format!(
+        "rules.trs --engine gpu --schedule {schedule} --json {flags}"
+    ))
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn a_wide_term_that_outgrows_the_store_gives_the_cpus_result_with_any_seed() {
+    let folder = Folder::new();
+    folder.use_example("tree-merge-sort");
+    let result = |command: &mut Command| {
+        let json = run(command.args(["-e", "Tree(8, Down(4))"])).success().out;
+        let json: serde_json::Value = serde_json::from_str(&json).unwrap();
+        (json["normal_form"].clone(), json["rewrites"].clone())
+    };
+    let expected = result(&mut folder.trs("rules.trs --engine interp --json"));
+    for seed in ["1", "2", "3"] {
+        // With no compiler to be found, this is the PTX of the build script.
+        let mut command = gpu(&folder, "paper", "");
+        command
+            .env("EMULATOR_SEED", seed)
+            .env("PATH", "")
+            .env_remove("RUSTC");
+        assert!(result(&mut command) == expected, "seed {seed}");
+    }
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn launches_are_counted_as_the_device_counts_them() {
+    let folder = Folder::new();
+    let json = run(gpu(&folder, "paper", "").env("EMULATOR_REPORT", "report.json")).right_result();
+    let report = fs::read_to_string(folder.path("report.json")).unwrap();
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    assert_eq!(json["launches"], report["launches"]);
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn a_full_device_is_a_limit() {
+    let folder = Folder::new();
+    for schedule in SCHEDULES {
+        let mut command = gpu(&folder, schedule, "-e Bloom(Zero)");
+        run(command.env("EMULATOR_MEMORY", "2000000")).failure(3, "the GPU's memory is full");
+    }
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn no_device_and_an_old_driver_have_their_cures() {
+    let folder = Folder::new();
+    run(gpu(&folder, "paper", "").env("EMULATOR_DEVICES", "0")).failure(4, "nvidia-smi");
+    run(gpu(&folder, "paper", "").env("EMULATOR_DRIVER_VERSION", "9000"))
+        .failure(4, "update the driver");
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn whichever_driver_call_fails_the_result_is_right_or_absent() {
+    // More than the calls that give things back at the end, whose failure does no harm.
+    const HARMLESS_IN_A_ROW: u32 = 30;
+    let folder = Folder::new();
+    for schedule in SCHEDULES {
+        let (mut call, mut last_failure) = (0, 0);
+        while call < last_failure + HARMLESS_IN_A_ROW {
+            call += 1;
+            let ended = run(gpu(&folder, schedule, "").env("EMULATOR_FAIL_CALL", call.to_string()));
+            match ended.status {
+                Some(0) => drop(ended.right_result()),
+                Some(3) => ended.failure(3, "the GPU's memory is full"),
+                _ => {
+                    ended.failure(4, "--engine cpu");
+                    last_failure = call;
+                }
+            }
+        }
+        assert!(
+            last_failure > 20,
+            "{schedule} made only {last_failure} calls"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn ptx_from_a_file_runs_only_with_its_own_rules() {
+    let folder = Folder::new();
+    let with = |schedule, file: &str| {
+        run(gpu(&folder, schedule, &format!("--ptx {file}")).env("PATH", ""))
+    };
+    run(&mut folder.trs("emit rules.trs --as ptx -o own.ptx")).success();
+    // Where the rules stand in their file is of no account.
+    fs::write(folder.path("rules.trs"), format!("\n\n{}", crate::RULES)).unwrap();
+    for schedule in SCHEDULES {
+        with(schedule, "own.ptx").right_result();
+    }
+    let ptx = fs::read_to_string(folder.path("own.ptx")).unwrap();
+    fs::write(
+        folder.path("broken.ptx"),
+        ptx.replace("ld.global", "ld.nowhere"),
+    )
+    .unwrap();
+    with("paper", "broken.ptx").failure(4, "ptxas");
+    with("paper", "rules.trs").failure(1, "is not PTX");
+    with("paper", "absent.ptx").failure(1, "cannot be read");
+    fs::write(
+        folder.path("rules.trs"),
+        crate::RULES.replace("= Half(N);", "= N;"),
+    )
+    .unwrap();
+    with("paper", "own.ptx").failure(1, "other rules");
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn the_emulator_is_never_timed() {
+    let folder = Folder::new();
+    let table = run(&mut folder.trs("compare rules.trs")).success().out;
+    assert!(table.starts_with("No GPU"), "{table}");
+    assert_untimed_rows(&table, "gpu");
+    assert!(
+        run(&mut gpu(&folder, "paper", ""))
+            .success()
+            .err
+            .contains("not a GPU")
+    );
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn doctor_tests_every_engine() {
+    let report = run(&mut Folder::new().trs("doctor")).success().out;
+    assert_eq!(
+        report.matches("the self-test passes").count(),
+        7,
+        "{report}"
+    );
+    assert!(report.contains("not a real GPU"), "{report}");
+}
