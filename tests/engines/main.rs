@@ -1,0 +1,11 @@
+//! Every engine against the oracle, and the command against failing surroundings.
+
+mod agreement;
+mod auto;
+mod corpus;
+mod merge;
+mod oracle;
+mod passes;
+mod random;
+#[cfg(target_os = "linux")]
+mod surroundings;

@@ -1,0 +1,111 @@
+//! Random systems against the oracle.
+//!
+//! `TRS_RANDOM_SECONDS` makes each test go on for so long, and `TRS_RANDOM_SEED` picks other systems.
+
+mod dice;
+mod rules;
+mod sides;
+mod signature;
+mod strategy;
+mod system;
+mod tree;
+
+use std::env;
+use std::time::{Duration, Instant};
+
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
+use trs_host::Engine;
+
+use crate::agreement::{Exam, Setup};
+use crate::merge::{merge, owner};
+use strategy::{Case, Shrinker, Systems};
+use system::MAX_REWRITES;
+
+fn setting(name: &str) -> u64 {
+    env::var(name).map_or(0, |text| text.parse().expect(name))
+}
+
+fn runner(seed: u64) -> TestRunner {
+    TestRunner::new(Config {
+        rng_seed: RngSeed::Fixed(seed),
+        failure_persistence: None,
+        ..Config::default()
+    })
+}
+
+fn draw(count: usize, runner: &mut TestRunner) -> Vec<Shrinker> {
+    (0..count)
+        .map(|_| Systems.new_tree(runner).unwrap())
+        .collect()
+}
+
+/// Runs `batches` batches or more, each of `size` systems merged into one.
+fn check(engine: Engine, batches: u64, size: usize) {
+    let end = Instant::now() + Duration::from_secs(setting("TRS_RANDOM_SECONDS"));
+    let first = setting("TRS_RANDOM_SEED");
+    let setups = Setup::all(engine);
+    let mut systems = 0;
+    for seed in (first..).take_while(|seed| seed - first < batches || Instant::now() < end) {
+        let mut runner = runner(seed);
+        let mut parts = draw(size, &mut runner);
+        let exam = Exam::new(merge(parts.iter().map(|part| &part.system)), MAX_REWRITES);
+        for &setup in &setups {
+            let Err(fault) = exam.sit(&[setup]) else {
+                continue;
+            };
+            let culprit = owner(parts.iter().map(|part| &part.system), fault.input);
+            let shrunk = runner.run_one(parts.swap_remove(culprit), |Case(system)| {
+                let verdict = Exam::new(system, MAX_REWRITES).sit(&[setup]);
+                verdict.map_err(|fault| TestCaseError::fail(fault.report))
+            });
+            let report = shrunk.map_or_else(|smallest| smallest.to_string(), |_| fault.report);
+            panic!("with TRS_RANDOM_SEED={seed}: {report}");
+        }
+        systems += size;
+    }
+    println!(
+        "{systems} systems agree in {} setups of {}",
+        setups.len(),
+        engine.name()
+    );
+}
+
+#[test]
+fn interpreted() {
+    check(Engine::Interp, 12, 10);
+}
+
+#[test]
+fn compiled() {
+    check(Engine::Cpu, 1, 12);
+}
+
+#[test]
+#[ignore = "the rewriter has no engine sim yet"]
+fn simulated() {
+    check(Engine::Sim, 2, 10);
+}
+
+#[test]
+#[cfg(feature = "cuda")]
+fn on_the_gpu() {
+    check(Engine::Gpu, 1, 2);
+}
+
+#[test]
+#[cfg(feature = "cuda")]
+fn on_cpu_and_gpu() {
+    check(Engine::Hybrid, 1, 2);
+}
+
+#[test]
+fn most_systems_rewrite_a_good_deal() {
+    let totals = draw(40, &mut runner(0)).into_iter().map(|part| {
+        let exam = Exam::new(part.system, MAX_REWRITES);
+        exam.rewrites().sum::<u64>()
+    });
+    let totals: Vec<u64> = totals.collect();
+    let busy = totals.iter().filter(|&&rewrites| rewrites >= 500).count();
+    assert!(busy > totals.len() / 2, "{totals:?}");
+}

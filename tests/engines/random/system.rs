@@ -1,0 +1,138 @@
+//! A whole random system, with inputs that keep it busy.
+
+use std::cell::Cell;
+use std::cmp::Reverse;
+
+use trs_lang::{Expr, Format, SortId, Symbol, System};
+
+use super::dice::Dice;
+use super::rules::{Author, Style};
+use super::signature::{NUMBER, Signature, TRUTH};
+use crate::oracle::{self, GaveUp};
+
+/// The most that one input may need. An input that needs more must be stopped there.
+pub const MAX_REWRITES: u64 = 4_000;
+const CANDIDATE_INPUTS: usize = 20;
+const BUSY_INPUTS: usize = 5;
+const OTHER_INPUTS: usize = 3;
+
+pub fn random_system(dice: &Dice) -> System {
+    let mut signature = Signature::random(dice);
+    let (mut functions, mut rules) = (Vec::new(), Vec::new());
+    for _ in 0..dice.roll(4..=7) {
+        let is_loop = dice.percent(30);
+        let group = declare_group(&mut signature, is_loop, dice);
+        let author = author(dice, &signature, &functions, &group);
+        let disorder = dice.pick([0, 0, 15, 30, 50]).unwrap();
+        for &function in &group {
+            rules.extend(author.define(function, Style { is_loop, disorder }));
+        }
+        functions.extend(group);
+    }
+    let author = author(dice, &signature, &functions, &[]);
+    if dice.percent(15) {
+        rules.extend(author.constructor_rule());
+    }
+    let candidates = (0..CANDIDATE_INPUTS).map(|index| {
+        let function = functions[functions.len() - 1 - index % functions.len()];
+        // The longest values do not fit in a handle even as bit strings.
+        let length = dice.pick([2, 8, 20, 50, 90]).unwrap();
+        let call = signature.apply(function, |sort| {
+            author.ground(sort, length, dice.roll(0..=2))
+        });
+        call.to_expr(&mut Vec::new())
+    });
+    let candidates = candidates.collect();
+    let mut system = System {
+        format: Format::Trs,
+        sorts: signature.sorts,
+        symbols: signature.symbols,
+        rules,
+        inputs: Vec::new(),
+    };
+    system.inputs = choose_inputs(&system, candidates, dice);
+    if dice.percent(15) {
+        forget_sorts(&mut system);
+    }
+    system
+}
+
+fn author<'a>(
+    dice: &'a Dice,
+    signature: &'a Signature,
+    earlier: &'a [Symbol],
+    group: &'a [Symbol],
+) -> Author<'a> {
+    Author {
+        dice,
+        signature,
+        earlier,
+        group,
+        holes: Cell::new(0),
+    }
+}
+
+/// One function, or a few that recurse into each other.
+fn declare_group(signature: &mut Signature, is_loop: bool, dice: &Dice) -> Vec<Symbol> {
+    let first = match dice.roll(0..=9) {
+        0..=7 if is_loop => NUMBER,
+        0 | 1 => signature.any_sort(dice),
+        _ => signature.recursive_sort(dice),
+    };
+    let some_sort = |signature: &Signature| match dice.roll(0..=9) {
+        0..=3 => first,
+        4 => TRUTH,
+        5 => NUMBER,
+        _ => signature.any_sort(dice),
+    };
+    let sort = some_sort(signature);
+    if dice.percent(10) {
+        return vec![signature.declare("K", Vec::new(), sort)];
+    }
+    let members = (0..dice.pick([1, 1, 1, 2, 3]).unwrap()).map(|_| {
+        let others = if dice.percent(5) { 8 } else { dice.roll(0..=3) };
+        let args = [first]
+            .into_iter()
+            .chain((0..others).map(|_| some_sort(signature)))
+            .collect();
+        let sort = if dice.percent(80) {
+            sort
+        } else {
+            some_sort(signature)
+        };
+        signature.declare("F", args, sort)
+    });
+    members.collect()
+}
+
+/// The busiest of those that end, a few others, and one that does not end in time.
+fn choose_inputs(system: &System, candidates: Vec<Expr>, dice: &Dice) -> Vec<Expr> {
+    let (mut ending, mut endless) = (Vec::new(), None);
+    for term in candidates {
+        match oracle::normalise(system, term.root(), MAX_REWRITES) {
+            Ok(answer) => ending.push((answer.rewrites, term)),
+            Err(GaveUp::OutOfRewrites) => endless = Some(term),
+            Err(GaveUp::TooBig) => {}
+        }
+    }
+    ending.sort_by_key(|&(rewrites, _)| Reverse(rewrites));
+    dice.shuffle(ending.get_mut(BUSY_INPUTS..).unwrap_or_default());
+    ending.truncate(BUSY_INPUTS + OTHER_INPUTS);
+    ending
+        .into_iter()
+        .map(|(_, term)| term)
+        .chain(endless)
+        .collect()
+}
+
+/// Leaves one sort, as in the unsorted formats.
+fn forget_sorts(system: &mut System) {
+    system.sorts = vec!["Term".into()];
+    for symbol in &mut system.symbols {
+        symbol.args.fill(SortId(0));
+        symbol.sort = SortId(0);
+    }
+    for variable in system.rules.iter_mut().flat_map(|rule| &mut rule.variables) {
+        variable.sort = SortId(0);
+    }
+}
