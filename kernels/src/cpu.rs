@@ -8,7 +8,7 @@
 use core::hint::cold_path;
 use core::ptr;
 
-use crate::{DEFER_WORDS, Machine, Place, RuleSet, Symbol, Term};
+use crate::{DEFER_WORDS, Machine, Meter, Place, RuleSet, Symbol, Term};
 
 /// The start of a pending call. Its arguments follow.
 #[repr(C)]
@@ -25,16 +25,13 @@ const _: () = assert!(size_of::<Deferred>() == DEFER_WORDS as usize * size_of::<
 pub struct State {
     /// The next free word.
     pub top: *mut Term,
-    /// The words that may still be asked for. Once negative it stays so.
+    /// The words that may still be asked for, at most [`Meter::MOST_WORDS`]. Negative once spent.
+    /// During a step it stays as it was, and the meter runs down.
     pub budget: i64,
-    /// Counted one by one, so a budget keeps it from overflowing.
+    /// It saturates.
     pub rewrites: u64,
-    /// Counted by shortcuts, saturating.
-    pub leapt: u64,
     /// The lowest address at which a function may be entered.
     pub stack_limit: usize,
-    /// The budget at the start, which is not negative.
-    pub first_budget: i64,
     pub last_deferred: *mut Deferred,
     /// Compares two nodes with the same head. It is given `context`.
     pub equal: unsafe extern "C" fn(context: *const (), Term, Term) -> Comparison,
@@ -45,7 +42,7 @@ pub struct State {
 pub struct Comparison {
     pub equal: bool,
     /// The words that were read. They count against the budget, which also stands for time.
-    pub words: i64,
+    pub words: u64,
 }
 
 /// The entry point of compiled rules: [`step`], with [`Term::HOLE`] for a helper that it declines.
@@ -137,6 +134,19 @@ impl Cpu {
 }
 
 impl Machine for Cpu {
+    const NESTS: bool = true;
+
+    #[inline(always)]
+    fn meter(&self) -> Meter {
+        Meter::new(self.0.budget)
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, meter: Meter) {
+        self.0.budget = meter.words();
+        self.count_many(meter.rewrites().into());
+    }
+
     #[inline(always)]
     fn arg(&mut self, term: Term, symbol: Symbol, index: usize) -> Term {
         // One shift and a constant displacement, which is quicker than `address`.
@@ -176,61 +186,56 @@ impl Machine for Cpu {
     }
 
     #[inline(always)]
-    fn call(
-        &mut self,
-        _: Place,
-        _: Symbol,
-        _: &[Term],
-        function: impl FnOnce(&mut Self) -> Term,
-    ) -> Term {
-        function(self)
-    }
-
-    #[inline(always)]
-    fn equal(&mut self, _: Symbol, left: Term, right: Term) -> Term {
+    fn equal(&mut self, meter: &mut Meter, _: Symbol, left: Term, right: Term) -> Term {
         Term::verdict(match left.shallow_equal(right) {
             Some(equal) => equal,
             None => {
                 cold_path();
                 // SAFETY: promised to `new`.
                 let comparison = unsafe { (self.0.equal)(self.0.context, left, right) };
-                self.0.budget -= comparison.words;
+                self.may_run(meter, comparison.words.min(Meter::MOST_WORDS as u64) as u32);
                 comparison.equal
             }
         })
     }
 
     #[inline(always)]
-    fn may_run(&mut self, words: u32) -> bool {
-        self.0.budget -= i64::from(words);
-        self.0.budget >= 0
+    fn may_run(&mut self, meter: &mut Meter, words: u32) -> bool {
+        meter.charge(words);
+        if meter.is_spent() {
+            cold_path();
+            meter.exhaust();
+            return false;
+        }
+        true
     }
 
     #[inline(always)]
-    fn may_enter(&mut self, words: u32) -> bool {
-        if self.may_run(words) && stack_pointer() >= self.0.stack_limit {
+    fn may_enter(&mut self, meter: &mut Meter, words: u32) -> bool {
+        meter.charge(words);
+        if !meter.is_spent() && stack_pointer() >= self.0.stack_limit {
             return true;
         }
         cold_path();
         // The first request is always granted, so that every step gets somewhere.
-        let first = self.0.budget + i64::from(words) == self.0.first_budget;
-        self.0.budget = -1;
+        let first = meter.words() + words as i64 == self.0.budget;
+        meter.exhaust();
         first
     }
 
     #[inline(always)]
-    fn count(&mut self, rewrites: u32) {
-        self.0.rewrites = self.0.rewrites.wrapping_add(rewrites.into());
+    fn count(&mut self, meter: &mut Meter, rewrites: u32) {
+        meter.count(rewrites);
     }
 
     #[inline(always)]
     fn count_many(&mut self, rewrites: u64) {
-        self.0.leapt = self.0.leapt.saturating_add(rewrites);
+        self.0.rewrites = self.0.rewrites.saturating_add(rewrites);
     }
 
     #[inline(always)]
-    fn counted(&self) -> u64 {
-        self.0.rewrites.wrapping_add(self.0.leapt)
+    fn counted(&self, meter: Meter) -> u64 {
+        self.0.rewrites.wrapping_add(meter.rewrites() as u64)
     }
 
     #[inline(always)]

@@ -5,11 +5,13 @@ mod chain;
 pub mod cpu;
 pub mod gpu;
 mod machine;
+mod meter;
 mod packing;
 pub mod source;
 mod term;
 
 pub use chain::Chain;
 pub use machine::{Bounds, DEFER_WORDS, Machine, Place, RuleSet};
+pub use meter::{Meter, Metered};
 pub use packing::{Field, MAX_NUMERAL, Packing, Stride};
 pub use term::{Symbol, Term};

@@ -5,19 +5,32 @@
 //! decides when to defer. The paper's GPU machine defers every call, and the CPU machine none
 //! until its budget is spent. So every machine can stop at any time with its whole state as data.
 
-use crate::{Symbol, Term};
+use crate::{Meter, Symbol, Term};
 
 /// Whether a term is the very result of the step that the machine started.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     /// It may be an argument of a later term. It may also turn out to be the result.
     Inner,
-    /// The running function returns it at once, and was itself reached by [`Machine::call`] or
+    /// The running function returns it at once, and was itself reached by
     /// [`RuleSet::apply`]. A machine that never nests calls may overwrite the redex with it.
     Root,
 }
 
 pub trait Machine: Sized {
+    /// Whether rule functions call each other on the stack, and not through [`call`](Self::call).
+    const NESTS: bool = false;
+
+    /// What a step starts with, and passes to each method that takes a meter.
+    #[inline(always)]
+    fn meter(&self) -> Meter {
+        Meter::default()
+    }
+
+    /// Takes the meter back at the end of a step.
+    #[inline(always)]
+    fn settle(&mut self, _: Meter) {}
+
     /// Argument `index` of a boxed term whose head is `symbol`.
     fn arg(&mut self, term: Term, symbol: Symbol, index: usize) -> Term;
 
@@ -29,24 +42,17 @@ pub trait Machine: Sized {
     /// or more that are deferred later in the same step.
     fn defer(&mut self, place: Place, symbol: Symbol, args: &[Term]) -> Term;
 
-    /// Calls `function`, the rule function of `symbol`, on normal forms, or defers that call.
-    /// All recursion passes through here.
+    /// [`defer`](Self::defer) for a call on normal forms. Unless the machine nests, all recursion
+    /// passes through here.
     #[inline(always)]
-    fn call(
-        &mut self,
-        place: Place,
-        symbol: Symbol,
-        args: &[Term],
-        function: impl FnOnce(&mut Self) -> Term,
-    ) -> Term {
-        let _ = function;
+    fn call(&mut self, place: Place, symbol: Symbol, args: &[Term]) -> Term {
         self.defer(place, symbol, args)
     }
 
     /// [`Term::SAME`] or [`Term::DIFFERENT`] for two normal forms, now or later. `walk` is a helper
     /// symbol that takes two normal forms with the same head and compares their arguments.
     #[inline(always)]
-    fn equal(&mut self, walk: Symbol, left: Term, right: Term) -> Term {
+    fn equal(&mut self, _: &mut Meter, walk: Symbol, left: Term, right: Term) -> Term {
         match left.shallow_equal(right) {
             Some(equal) => Term::verdict(equal),
             None => self.defer(Place::Inner, walk, &[left, right]),
@@ -56,23 +62,23 @@ pub trait Machine: Sized {
     /// Asks leave for one round of a function, which builds and defers at most `words` words:
     /// the arguments of each node, and [`DEFER_WORDS`] more for a deferred one. Without leave the
     /// function defers itself, which takes at most [`Bounds::words`] too.
-    fn may_run(&mut self, words: u32) -> bool;
+    fn may_run(&mut self, meter: &mut Meter, words: u32) -> bool;
 
-    /// [`may_run`](Self::may_run) for the first round of a function that was reached by
-    /// [`call`](Self::call), which takes room on the stack as well.
+    /// [`may_run`](Self::may_run) for the first round of a function, which may take room
+    /// on the stack as well.
     #[inline(always)]
-    fn may_enter(&mut self, words: u32) -> bool {
-        self.may_run(words)
+    fn may_enter(&mut self, meter: &mut Meter, words: u32) -> bool {
+        self.may_run(meter, words)
     }
 
-    /// Counts a few rewrites.
-    fn count(&mut self, rewrites: u32);
+    /// Counts up to [`Meter::MOST_AT_ONCE`] rewrites.
+    fn count(&mut self, meter: &mut Meter, rewrites: u32);
 
     /// Counts any number of rewrites. The total saturates. Only an optimised program calls this.
     fn count_many(&mut self, rewrites: u64);
 
     /// The rewrites counted so far in this step, modulo 2^64. Only an optimised program asks.
-    fn counted(&self) -> u64;
+    fn counted(&self, meter: Meter) -> u64;
 
     /// Replaces the [`Term::HOLE`] at `index` of a node. Only an optimised program has holes.
     fn fill(&mut self, node: Term, index: usize, value: Term);

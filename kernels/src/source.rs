@@ -27,11 +27,18 @@ pub const CORE: Group = Group {
     items: "extern crate self as trs_kernels;
 mod chain;
 mod machine;
+mod meter;
 mod packing;
 mod term;
-pub use {chain::*, machine::*, packing::*, term::*};
+pub use {chain::*, machine::*, meter::*, packing::*, term::*};
 ",
-    files: files!["chain.rs", "machine.rs", "packing.rs", "term.rs"],
+    files: files![
+        "chain.rs",
+        "machine.rs",
+        "meter.rs",
+        "packing.rs",
+        "term.rs"
+    ],
 };
 
 /// The kernels of every schedule, for a GPU or for host threads.

@@ -86,7 +86,6 @@ impl Stepper<'_> {
     pub unsafe fn step(self, state: &mut State, symbol: Symbol, args: &[Term]) -> Term {
         let mut held_back = 0;
         if let Some(native) = self.native {
-            state.first_budget = state.budget;
             // SAFETY: the caller's promises, and those made to `install`.
             let result = unsafe { (native.step)(state, symbol, args.as_ptr()) };
             if result != Term::HOLE {
@@ -95,7 +94,6 @@ impl Stepper<'_> {
             // A helper was not compiled. With no budget, the interpreter leaves its calls to code that was.
             held_back = std::mem::take(&mut state.budget);
         }
-        state.first_budget = state.budget;
         // SAFETY: the caller's promises.
         let result = self
             .interpreter

@@ -6,7 +6,7 @@ use trs_kernels::cpu::{Comparison, address};
 use trs_lang::Program;
 
 /// After this many words, pairs are remembered, so that shared subterms are compared once.
-const UNREMEMBERED: i64 = 1 << 16;
+const UNREMEMBERED: u64 = 1 << 16;
 
 /// # Safety
 /// `program` is the running [`Program`], and the terms are boxed, alive and have the same head.
@@ -17,7 +17,7 @@ pub unsafe extern "C" fn compare(program: *const (), left: Term, right: Term) ->
     let mut next = Some((left, right));
     while let Some(pair) = next.take().or_else(|| later.pop()) {
         let (arity, waiting) = (arities[pair.0.head().index()], later.len());
-        words += arity as i64;
+        words += arity as u64;
         for index in 0..arity {
             // SAFETY: both nodes have this arity.
             let args = unsafe { (*address(pair.0).add(index), *address(pair.1).add(index)) };

@@ -1,6 +1,6 @@
 //! The sizes that decide when a task pauses, collects and forks.
 
-use trs_kernels::Term;
+use trs_kernels::{Meter, Term};
 
 use super::memory::CHUNK_BYTES;
 
@@ -25,7 +25,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             least_nursery: 1 << 15,
-            most_nursery: 1 << 22,
+            most_nursery: Meter::MOST_WORDS as usize,
             heartbeat: 1 << 17,
             trial: 1 << 16,
             least_heap: 256 << 20,

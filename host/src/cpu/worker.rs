@@ -77,9 +77,7 @@ impl<'a> Worker<'a> {
             top: std::ptr::null_mut(),
             budget: 0,
             rewrites: 0,
-            leapt: 0,
             stack_limit: stack_pointer().saturating_sub(stack.min(run.tuning.stack)),
-            first_budget: 0,
             last_deferred: std::ptr::null_mut(),
             equal: equal::compare,
             context: std::sync::Arc::as_ptr(run.code.program()).cast(),
@@ -239,11 +237,9 @@ impl<'a> Worker<'a> {
 
     /// Hands the rewrites so far to the watch.
     pub fn report(&mut self) -> Result<(), Error> {
-        let (single, leapt) = (
-            std::mem::take(&mut self.state.rewrites),
-            std::mem::take(&mut self.state.leapt),
-        );
-        self.run.watch.count(single.saturating_add(leapt))
+        self.run
+            .watch
+            .count(std::mem::take(&mut self.state.rewrites))
     }
 
     pub fn make_room(&mut self, task: &mut Task, budget: usize) -> Result<(), Error> {

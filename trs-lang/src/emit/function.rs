@@ -1,7 +1,7 @@
 //! One decision tree as a Rust function.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use trs_kernels::{Stride, Symbol, Term};
+use trs_kernels::{Meter, Stride, Symbol, Term};
 
 use super::Module;
 use super::plan::Facts;
@@ -74,14 +74,14 @@ impl<'a> FunctionWriter<'a> {
             self.out.line("#[inline]");
         }
         self.out.open(format!(
-            "pub fn {}<M: Machine>(m: &mut M{declared}) -> Term",
+            "pub fn {}<M: Machine>(m: &mut M, mut meter: Meter{declared}) -> Metered",
             self.module.names.function(self.symbol)
         ));
         if !self.facts.direct {
             self.out
-                .open(format!("if !m.may_enter({})", self.facts.words));
+                .open(format!("if !m.may_enter(&mut meter, {})", self.facts.words));
             self.out.line(format!(
-                "return {};",
+                "return Metered({}, meter);",
                 self.node("defer", "Inner", self.symbol, params)
             ));
             self.out.close();
@@ -120,9 +120,11 @@ impl<'a> FunctionWriter<'a> {
                 }
                 Stmt::Fire(rule) => {
                     self.rule_comment(*rule);
-                    self.out.line("m.count(1);");
+                    self.out.line("m.count(&mut meter, 1);");
                 }
-                Stmt::Count(rewrites @ ..=0xffff) => self.out.line(format!("m.count({rewrites});")),
+                Stmt::Count(rewrites) if *rewrites <= Meter::MOST_AT_ONCE.into() => {
+                    self.out.line(format!("m.count(&mut meter, {rewrites});"))
+                }
                 Stmt::Count(rewrites) => self.out.line(format!("m.count_many({rewrites});")),
                 Stmt::Recount(reg) => self.out.line(format!("m.count_many({});", self.names[reg])),
                 Stmt::Leap { moves, rule } => self.leap(moves, *rule),
@@ -145,7 +147,8 @@ impl<'a> FunctionWriter<'a> {
                             self.list(args)
                         ));
                     }
-                    self.out.open(format!("if m.may_run({})", self.facts.words));
+                    self.out
+                        .open(format!("if m.may_run(&mut meter, {})", self.facts.words));
                     self.out.line("continue;");
                     self.out.close();
                     self.finish(self.node("defer", "Inner", self.symbol, &self.function.params));
@@ -187,11 +190,11 @@ impl<'a> FunctionWriter<'a> {
             Some(fill) => {
                 self.out.line(format!("let inside = {value};"));
                 self.out.line(format!(
-                    "return chain.close(m, {}, inside);",
+                    "return Metered(chain.close(m, {}, inside), meter);",
                     self.module.names.symbol(fill)
                 ));
             }
-            None => self.out.line(format!("return {value};")),
+            None => self.out.line(format!("return Metered({value}, meter);")),
         }
     }
 
@@ -296,25 +299,28 @@ impl<'a> FunctionWriter<'a> {
                 None => self.node("build", place, *symbol, args),
             },
             Op::Call(symbol, args) => {
-                let call = format!("{}(m{})", names.function(*symbol), passed(args));
+                let call = format!(
+                    "{}(m, meter{}).keep(&mut meter)",
+                    names.function(*symbol),
+                    passed(args)
+                );
                 match plan.facts(*symbol).direct {
                     true => call,
                     false => format!(
-                        "m.call({place}, {}, &[{}], move |m| {call})",
-                        names.symbol(*symbol),
-                        self.list(args)
+                        "if M::NESTS {{ {call} }} else {{ {} }}",
+                        self.node("call", place, *symbol, args)
                     ),
                 }
             }
             Op::Defer(symbol, args) => self.node("defer", place, *symbol, args),
             Op::Equal(pair) => format!(
-                "m.equal({}{})",
+                "m.equal(&mut meter, {}{})",
                 names.symbol(program.compare_helper()),
                 passed(pair)
             ),
             Op::Fill(regs) => format!("Chain::resume(m, [{}])", self.list(regs)),
-            Op::Counted => "m.counted()".into(),
-            Op::CountedSince(reg) => format!("m.counted().wrapping_sub({})", self.names[reg]),
+            Op::Counted => "m.counted(meter)".into(),
+            Op::CountedSince(reg) => format!("m.counted(meter).wrapping_sub({})", self.names[reg]),
         };
         match (op, self.any_pending(op.uses())) {
             (Op::Build(symbol, args) | Op::Call(symbol, args), Some(test)) => {

@@ -23,7 +23,7 @@ pub mod functions {
 
 use core::hint::{cold_path, unreachable_unchecked};
 use trs_kernels::Place::{Inner, Root};
-use trs_kernels::{Bounds, Chain, Field, Machine, RuleSet, Stride, Symbol, Term};
+use trs_kernels::{Bounds, Chain, Field, Machine, Meter, Metered, RuleSet, Stride, Symbol, Term};
 
 const SAME: Symbol = Term::SAME.head();";
 
@@ -77,24 +77,30 @@ impl Module<'_> {
             "<M: Machine>(&self, m: &mut M, symbol: Symbol, arg: impl Fn(usize) -> Term)";
         out.line("#[inline(always)]");
         out.open(format!("fn apply{parameters} -> Term"));
-        out.open("match symbol");
+        out.line("let mut meter = m.meter();");
+        out.open("let result = match symbol");
         self.program
             .symbols()
             .filter(|&symbol| self.program.is_helper(symbol))
             .for_each(|symbol| self.dispatch(out, symbol));
-        out.line("_ => self.apply_common(m, symbol, arg).unwrap_or(Term::HOLE),");
-        out.close();
+        out.line("_ => return self.apply_common(m, symbol, arg).unwrap_or(Term::HOLE),");
+        out.close_with(";");
+        out.line("m.settle(meter);");
+        out.line("result");
         out.close();
 
         out.line("");
         out.line("#[inline(always)]");
         out.open(format!("fn apply_common{parameters} -> Option<Term>"));
-        out.open("Some(match symbol");
+        out.line("let mut meter = m.meter();");
+        out.open("let result = match symbol");
         self.system
             .all_symbols()
             .for_each(|symbol| self.dispatch(out, symbol));
         out.line("_ => return None,");
-        out.close_with(")");
+        out.close_with(";");
+        out.line("m.settle(meter);");
+        out.line("Some(result)");
         out.close();
         out.close();
     }
@@ -104,7 +110,7 @@ impl Module<'_> {
         let indices = 0..self.program.arity(symbol);
         let passed = list(indices.clone(), "", |index| format!(", arg({index})"));
         let step = if !self.program.is_constructor(symbol) {
-            format!("{name}(m{passed})")
+            format!("{name}(m, meter{passed}).keep(&mut meter)")
         } else if let Some(constant) = indices
             .is_empty()
             .then(|| self.program.layout().pack(symbol, &[]))

@@ -1,6 +1,6 @@
 //! Runs decision trees on any machine, without a compiler.
 
-use trs_kernels::{Bounds, Chain, DEFER_WORDS, Machine, Place, Symbol, Term};
+use trs_kernels::{Bounds, Chain, DEFER_WORDS, Machine, Meter, Place, Symbol, Term};
 
 use super::bytecode::{Address, Instruction, Routine, Slot, Value};
 use super::layout::Layout;
@@ -59,6 +59,20 @@ impl Interpreter {
         symbol: Symbol,
         arg: impl Fn(usize) -> Term,
     ) -> Term {
+        let mut meter = machine.meter();
+        let result = self.enter(machine, &mut meter, symbol, arg);
+        machine.settle(meter);
+        result
+    }
+
+    #[inline]
+    fn enter<M: Machine>(
+        &self,
+        machine: &mut M,
+        meter: &mut Meter,
+        symbol: Symbol,
+        arg: impl Fn(usize) -> Term,
+    ) -> Term {
         let arity = self.arities[symbol.index()];
         let routine = self.routines[symbol.index()].as_ref();
         let (mut small, mut large);
@@ -75,22 +89,29 @@ impl Interpreter {
         (0..arity).for_each(|index| frame[index] = arg(index));
         match routine {
             None => self.build(machine, Place::Root, symbol, &frame[..arity]),
-            Some(routine) if machine.may_enter(routine.words) => {
-                self.run(machine, symbol, routine, frame)
+            Some(routine) if machine.may_enter(meter, routine.words) => {
+                self.run(machine, meter, symbol, routine, frame)
             }
             Some(_) => machine.defer(Place::Inner, symbol, &frame[..arity]),
         }
     }
 
     #[inline(never)]
-    fn call<M: Machine>(&self, machine: &mut M, symbol: Symbol, args: &[Term]) -> Term {
-        self.apply(machine, symbol, |index| args[index])
+    fn call<M: Machine>(
+        &self,
+        machine: &mut M,
+        meter: &mut Meter,
+        symbol: Symbol,
+        args: &[Term],
+    ) -> Term {
+        self.enter(machine, meter, symbol, |index| args[index])
     }
 
     #[inline(always)]
     fn run<M: Machine>(
         &self,
         machine: &mut M,
+        meter: &mut Meter,
         symbol: Symbol,
         routine: &Routine,
         frame: &mut [Term],
@@ -102,7 +123,8 @@ impl Interpreter {
             next += 1;
             match instruction {
                 Instruction::Let(slot, value) => {
-                    regs[*slot as usize] = self.value(machine, Place::Inner, value, regs, scratch);
+                    regs[*slot as usize] =
+                        self.value(machine, meter, Place::Inner, value, regs, scratch);
                 }
                 Instruction::Switch {
                     on,
@@ -121,7 +143,7 @@ impl Interpreter {
                     }
                 }
                 Instruction::Jump(target) => next = *target,
-                Instruction::Fire => machine.count(1),
+                Instruction::Fire => machine.count(meter, 1),
                 Instruction::Count(rewrites) => machine.count_many(*rewrites),
                 Instruction::Recount(slot) => machine.count_many(regs[*slot as usize].0),
                 Instruction::Leap { moves, counts } => {
@@ -143,7 +165,7 @@ impl Interpreter {
                 }
                 Instruction::Repeat(args) => {
                     let (args, _) = gather(args, regs, scratch);
-                    if !machine.may_run(routine.words) {
+                    if !machine.may_run(meter, routine.words) {
                         break machine.defer(Place::Inner, symbol, args);
                     }
                     regs.iter_mut().zip(args).for_each(|(reg, arg)| *reg = *arg);
@@ -155,7 +177,7 @@ impl Interpreter {
                     } else {
                         Place::Inner
                     };
-                    break self.value(machine, place, value, regs, scratch);
+                    break self.value(machine, meter, place, value, regs, scratch);
                 }
                 Instruction::Unreachable => {
                     unreachable!("the rules were proved to cover every case")
@@ -170,6 +192,7 @@ impl Interpreter {
     fn value<M: Machine>(
         &self,
         machine: &mut M,
+        meter: &mut Meter,
         place: Place,
         value: &Value,
         regs: &[Term],
@@ -195,9 +218,8 @@ impl Interpreter {
             },
             Value::Call(symbol, args) => match gather(args, regs, scratch) {
                 (args, true) => machine.defer(place, *symbol, args),
-                (args, false) => machine.call(place, *symbol, args, |machine| {
-                    self.call(machine, *symbol, args)
-                }),
+                (args, false) if M::NESTS => self.call(machine, meter, *symbol, args),
+                (args, false) => machine.call(place, *symbol, args),
             },
             Value::Defer(symbol, args) => {
                 machine.defer(place, *symbol, gather(args, regs, scratch).0)
@@ -206,11 +228,11 @@ impl Interpreter {
                 let helper = self
                     .compare_helper
                     .expect("a program that compares has the helper");
-                machine.equal(helper, reg(left), reg(right))
+                machine.equal(meter, helper, reg(left), reg(right))
             }
             Value::Fill(slots) => Chain::resume(machine, slots.map(reg)),
-            Value::Counted => Term(machine.counted()),
-            Value::CountedSince(slot) => Term(machine.counted().wrapping_sub(reg(*slot).0)),
+            Value::Counted => Term(machine.counted(*meter)),
+            Value::CountedSince(slot) => Term(machine.counted(*meter).wrapping_sub(reg(*slot).0)),
         }
     }
 

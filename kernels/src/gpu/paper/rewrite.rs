@@ -3,7 +3,7 @@
 //! The payload of a handle is a slot. Constants have one too.
 
 use super::store::{Slot, Slots};
-use crate::{Machine, Place, RuleSet, Symbol, Term};
+use crate::{Machine, Meter, Place, RuleSet, Symbol, Term};
 
 /// Replaces the term in `redex`, whose arguments are normal forms, by the result of one step.
 ///
@@ -110,7 +110,7 @@ impl Machine for Step<'_> {
     }
 
     #[inline(always)]
-    fn equal(&mut self, walk: Symbol, left: Term, right: Term) -> Term {
+    fn equal(&mut self, _: &mut Meter, walk: Symbol, left: Term, right: Term) -> Term {
         match left.shallow_equal(right) {
             Some(equal) => self.build(Place::Inner, Term::verdict(equal).head(), &[]),
             None => self.defer(Place::Inner, walk, &[left, right]),
@@ -118,12 +118,12 @@ impl Machine for Step<'_> {
     }
 
     #[inline(always)]
-    fn may_run(&mut self, _: u32) -> bool {
+    fn may_run(&mut self, _: &mut Meter, _: u32) -> bool {
         true
     }
 
     #[inline(always)]
-    fn count(&mut self, rewrites: u32) {
+    fn count(&mut self, _: &mut Meter, rewrites: u32) {
         self.rewrites += rewrites;
     }
 
@@ -131,7 +131,7 @@ impl Machine for Step<'_> {
         unreachable!("a plain program takes no shortcuts")
     }
 
-    fn counted(&self) -> u64 {
+    fn counted(&self, _: Meter) -> u64 {
         self.rewrites.into()
     }
 

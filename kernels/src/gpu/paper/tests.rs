@@ -32,7 +32,7 @@ unsafe impl RuleSet for Peano {
     fn apply<M: Machine>(&self, m: &mut M, symbol: Symbol, arg: impl Fn(usize) -> Term) -> Term {
         let sum = match symbol {
             PLUS if arg(0).head() == ZERO => {
-                m.count(1);
+                m.count(&mut m.meter(), 1);
                 return arg(1);
             }
             PLUS if arg(0).head() == SUCC => [m.arg(arg(0), SUCC, 0), arg(1)],
@@ -41,7 +41,7 @@ unsafe impl RuleSet for Peano {
             SUCC => return m.build(Place::Root, SUCC, &[arg(0)]),
             _ => return m.build(Place::Root, symbol, &[]),
         };
-        m.count(1);
+        m.count(&mut m.meter(), 1);
         let sum = m.defer(Place::Inner, PLUS, &sum);
         m.defer(Place::Root, SUCC, &[sum])
     }

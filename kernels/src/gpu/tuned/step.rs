@@ -6,7 +6,7 @@
 use super::frame::HELD_ARGS;
 use super::lane::Lane;
 use super::{Head, Link, NO_FRAME, frame_cells, node_cells};
-use crate::{Bounds, Machine, Place, Symbol, Term};
+use crate::{Bounds, Machine, Meter, Place, Symbol, Term};
 
 /// The cells that a step needs in its lane's buffer. A node or frame never takes more cells than
 /// the words that [`Machine::may_run`] is asked for.
@@ -171,18 +171,12 @@ impl Machine for Step<'_> {
     }
 
     #[inline(always)]
-    fn call(
-        &mut self,
-        _: Place,
-        symbol: Symbol,
-        args: &[Term],
-        _: impl FnOnce(&mut Self) -> Term,
-    ) -> Term {
+    fn call(&mut self, _: Place, symbol: Symbol, args: &[Term]) -> Term {
         self.defer_ready(symbol, args)
     }
 
     #[inline(always)]
-    fn may_run(&mut self, words: u32) -> bool {
+    fn may_run(&mut self, _: &mut Meter, words: u32) -> bool {
         let granted = self.lane.top + words < self.stop;
         if granted {
             self.stop -= 1;
@@ -191,7 +185,7 @@ impl Machine for Step<'_> {
     }
 
     #[inline(always)]
-    fn count(&mut self, rewrites: u32) {
+    fn count(&mut self, _: &mut Meter, rewrites: u32) {
         self.few += u64::from(rewrites);
     }
 
@@ -201,7 +195,7 @@ impl Machine for Step<'_> {
     }
 
     #[inline(always)]
-    fn counted(&self) -> u64 {
+    fn counted(&self, _: Meter) -> u64 {
         self.many.wrapping_add(self.few)
     }
 

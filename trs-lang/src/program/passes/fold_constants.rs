@@ -4,7 +4,7 @@
 //! by the rewrites that it took. One that takes long, or whose result needs a node, stays a call.
 
 use rustc_hash::FxHashMap;
-use trs_kernels::{Machine, Place, Symbol, Term};
+use trs_kernels::{Machine, Meter, Place, Symbol, Term};
 
 use crate::Program;
 use crate::program::Interpreter;
@@ -14,6 +14,8 @@ use crate::program::ir::{Block, Op, Reg, Stmt, deep};
 const WORDS_A_CALL: u64 = 1 << 13;
 /// The words for all calls together, so that start-up stays quick.
 const WORDS_IN_ALL: u64 = 1 << 22;
+/// The bytes of stack in which the calls of `WORDS_A_CALL` can nest.
+const STACK: usize = 512 * WORDS_A_CALL as usize;
 
 pub fn run(program: &mut Program) {
     // The waits have no helpers yet, and a failed attempt must not run on past one.
@@ -89,9 +91,10 @@ impl Folder {
                             rewrites: 0,
                             gave_up: false,
                         };
-                        let term = self
-                            .interpreter
-                            .apply(&mut machine, symbol, |index| args[index]);
+                        let term = stacker::maybe_grow(STACK, 2 * STACK, || {
+                            self.interpreter
+                                .apply(&mut machine, symbol, |index| args[index])
+                        });
                         self.words -= allowed - machine.words;
                         (!machine.gave_up && !term.has_node()).then_some((term, machine.rewrites))
                     })
@@ -110,6 +113,8 @@ struct Scratch {
 }
 
 impl Machine for Scratch {
+    const NESTS: bool = true;
+
     fn arg(&mut self, term: Term, symbol: Symbol, index: usize) -> Term {
         debug_assert_eq!(term.head(), symbol);
         self.nodes[term.payload() as usize + index]
@@ -125,22 +130,12 @@ impl Machine for Scratch {
         Term::pending(0)
     }
 
-    fn call(
-        &mut self,
-        _: Place,
-        _: Symbol,
-        _: &[Term],
-        function: impl FnOnce(&mut Self) -> Term,
-    ) -> Term {
-        deep(|| function(self))
-    }
-
-    fn may_run(&mut self, words: u32) -> bool {
+    fn may_run(&mut self, _: &mut Meter, words: u32) -> bool {
         self.words = self.words.saturating_sub(words.into());
         self.words > 0 && !self.gave_up
     }
 
-    fn count(&mut self, rewrites: u32) {
+    fn count(&mut self, _: &mut Meter, rewrites: u32) {
         self.count_many(rewrites.into());
     }
 
@@ -148,7 +143,7 @@ impl Machine for Scratch {
         self.rewrites += rewrites;
     }
 
-    fn counted(&self) -> u64 {
+    fn counted(&self, _: Meter) -> u64 {
         self.rewrites
     }
 

@@ -51,22 +51,21 @@ unsafe impl RuleSet for Rules {
     fn apply<M: Machine>(&self, m: &mut M, symbol: Symbol, arg: impl Fn(usize) -> Term) -> Term {
         let args: Vec<_> = (0..ARITIES[symbol.index()] as usize).map(arg).collect();
         let mut n = args[0].payload();
-        let call =
-            |m: &mut M, symbol, n| m.call(Place::Inner, symbol, &[number(n)], |_| unreachable!());
+        let call = |m: &mut M, symbol, n| m.call(Place::Inner, symbol, &[number(n)]);
         match symbol {
             PAIR | WIDE => return m.build(Place::Root, symbol, &args),
             HUGE => m.count_many(1 << 63),
             LOOP => {
                 while n > 0 {
-                    if !m.may_run(3) {
+                    if !m.may_run(&mut m.meter(), 3) {
                         return m.defer(Place::Root, LOOP, &[number(n)]);
                     }
-                    m.count(1);
+                    m.count(&mut m.meter(), 1);
                     n -= 1;
                 }
-                m.count(1);
+                m.count(&mut m.meter(), 1);
             }
-            _ => m.count(1),
+            _ => m.count(&mut m.meter(), 1),
         }
         match symbol {
             TREE if n > 0 => {
