@@ -5,6 +5,7 @@ pub mod cpu;
 mod cpu_rules;
 mod error;
 pub mod gpu;
+mod hybrid;
 mod interpreter;
 mod memory;
 mod normal_form;

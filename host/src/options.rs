@@ -89,7 +89,7 @@ impl Default for Options {
 impl Options {
     /// The program that these options run.
     pub fn variant(&self) -> Variant {
-        let sweeps = matches!(self.engine, Engine::Gpu | Engine::Sim | Engine::Hybrid);
+        let sweeps = matches!(self.engine, Engine::Gpu | Engine::Sim);
         if !self.shortcuts || (sweeps && self.schedule == Schedule::Paper) {
             Variant::Plain
         } else {

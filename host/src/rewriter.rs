@@ -8,6 +8,7 @@ use trs_lang::{ExprRef, Program, System};
 use crate::cpu::{Cpu, Progress, Tuning};
 use crate::cpu_rules::CpuRules;
 use crate::gpu::{self, GpuRules};
+use crate::hybrid::{Hybrid, WORTH_A_DEVICE};
 use crate::upgrade::{Effort, Upgrade};
 use crate::{Engine, Error, NormalForm, Options, Outcome, Snapshot, Watch};
 
@@ -43,17 +44,18 @@ impl Rewriter {
     pub fn normalise(&self, term: ExprRef<'_>, watch: &Watch) -> Result<Outcome, Error> {
         let start = Snapshot::of_input(&self.rules.program, term);
         match self.rules.options.engine {
-            Engine::Auto if !self.upgrade.is_settled() => self.run_upgrading(start, watch),
-            Engine::Auto | Engine::Interp => self.run_on_cpu(start, watch),
+            Engine::Auto => self.run_upgrading(start, watch),
+            Engine::Interp => self.run_on_cpu(start, watch),
             Engine::Cpu => {
                 self.rules.compile(watch)?;
                 self.run_on_cpu(start, watch)
             }
             Engine::Gpu | Engine::Sim => gpu::normalise(&self.gpu, &start, watch),
-            engine @ Engine::Hybrid => Err(Error::Unavailable {
-                problem: format!("this build has no engine {}", engine.name()),
-                cure: "use --engine cpu".into(),
-            }),
+            Engine::Hybrid => {
+                self.gpu.device()?;
+                self.rules.compile(watch)?;
+                self.run_hybrid(start, Instant::now(), watch)
+            }
         }
     }
 
@@ -69,22 +71,50 @@ impl Rewriter {
             time: clock.elapsed(),
             rewrites: watch.rewrites(),
         };
-        let never_stop = || {
+        let consider = || {
             if !self.upgrade.is_settled() {
                 self.upgrade.consider(effort());
             }
-            false
         };
-        never_stop();
+        let wants_device = || {
+            consider();
+            cfg!(feature = "cuda")
+                && self.upgrade.is_settled()
+                && clock.elapsed() >= WORTH_A_DEVICE
+                && self.gpu.device().is_ok()
+        };
+        consider();
         let progress = self
             .cpu
-            .run_until(&self.rules.code, start, watch, &never_stop);
+            .run_until(&self.rules.code, start, watch, &wants_device);
         let spent = effort();
         self.upgrade.record(spent);
         match progress? {
             Progress::Done(normal_form) => Ok(self.cpu_outcome(normal_form, spent.time, watch)),
-            Progress::Paused(_) => unreachable!("nothing asked the run to stop"),
+            Progress::Paused(term) => self.run_hybrid(term, clock, watch),
         }
+    }
+
+    fn run_hybrid(&self, term: Snapshot, clock: Instant, watch: &Watch) -> Result<Outcome, Error> {
+        let options = &self.rules.options;
+        let hybrid = Hybrid {
+            cpu: &self.cpu,
+            code: &self.rules.code,
+            device: self.gpu.device()?,
+            load: &|watch| self.gpu.tuned(watch),
+            options,
+        };
+        let (normal_form, stats) = hybrid.run(term, watch)?;
+        let mut outcome = self.cpu_outcome(normal_form, clock.elapsed(), watch);
+        let compile_seconds = self.gpu.take_compile_time().as_secs_f64();
+        outcome.compile_seconds += compile_seconds;
+        if options.engine == Engine::Hybrid {
+            outcome.seconds = (outcome.seconds - compile_seconds).max(0.0);
+        }
+        if options.engine == Engine::Hybrid || stats.launches > 0 {
+            (outcome.engine, outcome.device) = (Engine::Hybrid, Some(stats));
+        }
+        Ok(outcome)
     }
 
     fn cpu_outcome(&self, normal_form: NormalForm, time: Duration, watch: &Watch) -> Outcome {

@@ -73,6 +73,11 @@ impl Watch {
         }
     }
 
+    /// Goes back to an earlier count, when the work since then is lost and will be done again.
+    pub(crate) fn rewind(&self, rewrites: u64) {
+        self.rewrites.store(rewrites, Relaxed);
+    }
+
     /// Fails if the run was interrupted or its time is up.
     pub fn check(&self) -> Result<(), Error> {
         if self

@@ -22,7 +22,7 @@ mod system;
 
 pub use convert::{Converted, Refusal, Results, Target, convert};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
-pub use emit::emit_rust;
+pub use emit::{emit_rust, emitted_bounds};
 pub use expr::{Expr, ExprRef, Head, VariableId};
 pub use fingerprint::Fingerprint;
 pub use load::{Document, TermParser, Warnings, load_bytes, load_file};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{GpuRules, Session, paper};
+use super::{GpuRules, Session, paper, tuned};
 use crate::{Error, NormalForm, Outcome, Schedule, Snapshot, Watch};
 
 /// The time includes the copies to and from the device, but not its start.
@@ -18,11 +18,11 @@ pub fn normalise(rules: &GpuRules, start: &Snapshot, watch: &Watch) -> Result<Ou
             unsafe { paper::run(&session, program, start, watch, options.stress) }?
         }
         Schedule::Tuned => {
-            rules.tuned(watch)?;
-            return Err(Error::Unavailable {
-                problem: "this build has no tuned schedule".into(),
-                cure: "use --schedule paper".into(),
-            });
+            let session = Session::new(rules.tuned(watch)?, watch.limits.max_memory)?;
+            clock = Instant::now();
+            let tuning = tuned::Tuning::new(options.stress);
+            // SAFETY: the module is made of this program.
+            unsafe { tuned::Run::new(&session, program, tuning, start, watch) }?.finish(watch)?
         }
     };
     Ok(Outcome {

@@ -21,6 +21,7 @@ mod paper;
 mod ptx;
 mod rules;
 mod source;
+pub(crate) mod tuned;
 
 pub use device::{Buffer, Device, Module, Session, Word, driver};
 pub(crate) use engine::normalise;

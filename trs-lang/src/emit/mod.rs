@@ -50,6 +50,11 @@ pub fn emit_rust(system: &System, program: &Program) -> String {
     out.text
 }
 
+/// The bounds of the rule set that [`emit_rust`] gives.
+pub fn emitted_bounds(program: &Program) -> Bounds {
+    Plan::new(program).bounds()
+}
+
 struct Module<'a> {
     system: &'a System,
     program: &'a Program,

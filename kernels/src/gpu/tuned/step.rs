@@ -6,7 +6,7 @@
 use super::frame::HELD_ARGS;
 use super::lane::Lane;
 use super::{Head, Link, NO_FRAME, frame_cells, node_cells};
-use crate::{Bounds, Machine, Meter, Place, Symbol, Term};
+use crate::{Machine, Meter, Place, Symbol, Term};
 
 /// The cells that a step needs in its lane's buffer. A node or frame never takes more cells than
 /// the words that [`Machine::may_run`] is asked for.
@@ -23,9 +23,10 @@ pub struct Room {
 }
 
 impl Room {
-    pub fn new(bounds: Bounds, fuel: u32) -> Self {
-        let reserve = 2 * bounds.words + frame_cells(HELD_ARGS);
-        let first_round = 2 * bounds.words + 1;
+    /// For rules whose [`Bounds::words`](crate::Bounds::words) are at most `words`.
+    pub fn new(words: u32, fuel: u32) -> Self {
+        let reserve = 2 * words + frame_cells(HELD_ARGS);
+        let first_round = 2 * words + 1;
         Self {
             reserve,
             least: reserve + first_round,

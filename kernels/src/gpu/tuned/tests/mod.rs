@@ -208,7 +208,7 @@ impl Space {
             young: self.top,
             limit: self.origin + CELLS as u32,
             buffer: BUFFER,
-            room: Room::new(Rules.bounds(), 0),
+            room: Room::new(Rules.bounds().words, 0),
             rounds,
             poll: 1,
             idle_warps: u32::MAX,

@@ -1,0 +1,228 @@
+//! The hybrid engine: narrow work on the CPU, and wide work on the device.
+
+mod stay;
+#[cfg(test)]
+mod tests;
+mod thresholds;
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use trs_kernels::gpu::tuned::Tuned;
+
+use self::stay::{End, Stay};
+use self::thresholds::Thresholds;
+pub use self::thresholds::WORTH_A_DEVICE;
+use crate::cpu::{Code, Cpu, Progress};
+use crate::gpu::{Device, Module};
+use crate::{DeviceStats, Engine, Error, Limit, Limits, NormalForm, Options, Snapshot, Watch};
+
+type Loaded<'a> = Result<&'a Module<Tuned>, Error>;
+
+pub struct Hybrid<'a> {
+    pub cpu: &'a Cpu,
+    pub code: &'a Code,
+    pub device: &'a Device,
+    /// Gives the kernels for the program of `code`. The first call creates a context.
+    pub load: &'a (dyn Fn(&Watch) -> Loaded<'a> + Sync),
+    pub options: &'a Options,
+}
+
+impl Hybrid<'_> {
+    /// The statistics are those of all stays on the device together.
+    pub fn run(&self, start: Snapshot, watch: &Watch) -> Result<(NormalForm, DeviceStats), Error> {
+        let mut journey = Journey {
+            hybrid: self,
+            watch,
+            thresholds: Thresholds::new(self.device.lanes(), self.options.stress),
+            module: None,
+            stats: DeviceStats {
+                name: self.device.name().into(),
+                real: self.device.is_real(),
+                ..DeviceStats::default()
+            },
+            overhead: Duration::ZERO,
+            on_cpu: Duration::ZERO,
+            cpu_rate: 0.0,
+        };
+        let mut progress = Progress::Paused(start);
+        loop {
+            progress = match progress {
+                Progress::Done(normal_form) => return Ok((normal_form, journey.stats)),
+                Progress::Paused(term) => journey.leg(term)?,
+            };
+        }
+    }
+}
+
+/// One term's way to and fro.
+struct Journey<'a, 'h> {
+    hybrid: &'h Hybrid<'a>,
+    watch: &'h Watch,
+    thresholds: Thresholds,
+    module: Option<&'a Module<Tuned>>,
+    stats: DeviceStats,
+    /// The time that was lost to looking and moving since the CPU last rewrote at full speed.
+    overhead: Duration,
+    on_cpu: Duration,
+    /// The rewrites a second of the CPU's last stint.
+    cpu_rate: f64,
+}
+
+impl<'a> Journey<'a, '_> {
+    /// Looks at how wide the term is, then rewrites it for a while where that is best.
+    fn leg(&mut self, term: Snapshot) -> Result<Progress, Error> {
+        let Hybrid { cpu, code, .. } = *self.hybrid;
+        let (wide, clock) = (self.thresholds.wide, Instant::now());
+        let budget = self.thresholds.probe(self.watch.rewrites());
+        let progress = cpu.widen(code, term, self.watch, wide, budget)?;
+        self.overhead += clock.elapsed();
+        let progress = match (progress, self.module) {
+            (Progress::Paused(term), Some(module)) if term.ready() >= wide => {
+                self.stay(module, term)?
+            }
+            (Progress::Paused(term), None) if term.ready() >= wide => return self.load(term),
+            (progress, _) => progress,
+        };
+        let Progress::Paused(term) = progress else {
+            return Ok(progress);
+        };
+        let stint = self.thresholds.stint(self.overhead, self.on_cpu);
+        let clock = Instant::now();
+        self.stint(term, &|| clock.elapsed() >= stint)
+    }
+
+    /// Rewrites on the CPU at full speed.
+    fn stint(
+        &mut self,
+        term: Snapshot,
+        is_over: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Progress, Error> {
+        let Hybrid { cpu, code, .. } = *self.hybrid;
+        let (start, before) = (Instant::now(), self.watch.rewrites());
+        let end = OnceLock::new();
+        let stop = || {
+            if is_over() {
+                end.get_or_init(Instant::now);
+            }
+            end.get().is_some()
+        };
+        let progress = cpu.run_until(code, term, self.watch, &stop)?;
+        if let Some(&end) = end.get() {
+            self.overhead = end.elapsed();
+            self.on_cpu += end - start;
+            self.cpu_rate = (self.watch.rewrites() - before) as f64 / (end - start).as_secs_f64();
+        }
+        Ok(progress)
+    }
+
+    /// Whoever asks for this engine waits for the kernels. Under `auto` the CPU goes on meanwhile.
+    fn load(&mut self, term: Snapshot) -> Result<Progress, Error> {
+        let load = self.hybrid.load;
+        let (progress, loaded) = match self.is_optional() {
+            true => self.load_beside_the_cpu(term)?,
+            false => (Progress::Paused(term), load(self.watch)),
+        };
+        match (progress, loaded) {
+            (Progress::Paused(term), Err(error)) => self.give_up(term, error),
+            (progress, loaded) => {
+                self.module = loaded.ok();
+                Ok(progress)
+            }
+        }
+    }
+
+    fn load_beside_the_cpu(&mut self, term: Snapshot) -> Result<(Progress, Loaded<'a>), Error> {
+        let (load, cancel) = (self.hybrid.load, Arc::new(AtomicBool::new(false)));
+        let own_watch = Watch::new(Limits {
+            interrupt: Some(Arc::clone(&cancel)),
+            ..Limits::default()
+        });
+        thread::scope(|scope| {
+            let Ok(loader) = thread::Builder::new().spawn_scoped(scope, || load(&own_watch)) else {
+                return Ok((Progress::Paused(term), load(self.watch)));
+            };
+            let progress = self.stint(term, &|| loader.is_finished());
+            cancel.store(true, Relaxed);
+            let loaded = loader.join();
+            Ok((
+                progress?,
+                loaded.unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            ))
+        })
+    }
+
+    fn stay(&mut self, module: &Module<Tuned>, term: Snapshot) -> Result<Progress, Error> {
+        let program = self.hybrid.code.program();
+        let stay = Stay {
+            module,
+            program,
+            stress: self.hybrid.options.stress,
+            thresholds: &self.thresholds,
+            rival_rate: if self.is_optional() {
+                self.cpu_rate
+            } else {
+                0.0
+            },
+        };
+        let before = self.watch.rewrites();
+        // SAFETY: the module is for the program of the code, from which the term has come.
+        let End {
+            term: later,
+            full,
+            stats,
+            overhead,
+        } = match unsafe { stay.run(&term, self.watch) } {
+            Ok(end) => end,
+            Err(error) => {
+                // Rewriting is pure, so what the device has lost can be done again.
+                if is_the_devices(&error) {
+                    self.watch.rewind(before);
+                }
+                return self.give_up(term, error);
+            }
+        };
+        drop(term);
+        self.overhead += overhead;
+        self.stats.sweeps += stats.sweeps;
+        self.stats.launches += stats.launches;
+        self.stats.peak_nodes = self.stats.peak_nodes.max(stats.peak_nodes);
+        self.stats.gpu_rewrites = self.stats.gpu_rewrites.saturating_add(stats.gpu_rewrites);
+        match full {
+            Some(limit) => self.give_up(later, Error::Limit(limit)),
+            None if later.root.is_pending() => Ok(Progress::Paused(later)),
+            None => Ok(Progress::Done(NormalForm::from_snapshot(
+                Arc::clone(program),
+                later,
+            ))),
+        }
+    }
+
+    /// Finishes on the CPU, unless the error would end a run there as well.
+    fn give_up(&self, term: Snapshot, error: Error) -> Result<Progress, Error> {
+        let reason = match error {
+            Error::Limit(Limit::Memory) => "the GPU would pass the limit on memory".into(),
+            error if is_the_devices(&error) => error.to_string(),
+            error => return Err(error),
+        };
+        let Hybrid {
+            cpu, code, options, ..
+        } = *self.hybrid;
+        options.tell(&format!("the CPU finishes this term, because {reason}"));
+        cpu.run(code, term, self.watch).map(Progress::Done)
+    }
+
+    /// Whether nobody asked for the device, so that it must not cost time.
+    fn is_optional(&self) -> bool {
+        self.hybrid.options.engine == Engine::Auto
+    }
+}
+
+fn is_the_devices(error: &Error) -> bool {
+    matches!(
+        error,
+        Error::Unavailable { .. } | Error::Limit(Limit::Memory | Limit::DeviceMemory)
+    )
+}

@@ -1,0 +1,182 @@
+//! The hybrid engine with host threads for its device.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+use trs_lang::Variant::Optimised;
+
+use super::Hybrid;
+use crate::gpu::Device;
+use crate::gpu::tuned::fixture::{Fixture, INPUTS};
+use crate::{DeviceStats, Engine, Error, Limit, Limits, Options, Watch};
+
+const WIDE: &str = "Grow(Plus(Ten, S(S(Four))), Zero)";
+
+#[derive(Debug)]
+struct Ended {
+    stats: DeviceStats,
+    rewrites: u64,
+    loaded: bool,
+    notes: Vec<String>,
+}
+
+type Hook = fn(&Watch) -> Result<(), Error>;
+
+#[derive(Default)]
+struct Setting {
+    stress: bool,
+    auto: bool,
+    limits: Limits,
+    before_loading: Option<Hook>,
+}
+
+/// Checks the result of a run that has one.
+fn run(input: &str, setting: Setting) -> Result<Ended, Error> {
+    let (fixture, device) = (Fixture::new(input, Optimised), Device::sim(2, false));
+    let (module, loaded) = (fixture.module(&device), AtomicBool::new(false));
+    let load = |watch: &Watch| {
+        setting.before_loading.map_or(Ok(()), |hook| hook(watch))?;
+        loaded.store(true, Relaxed);
+        Ok(&module)
+    };
+    let notes = Arc::new(Mutex::new(Vec::new()));
+    let sink = Arc::clone(&notes);
+    let options = Options {
+        engine: if setting.auto {
+            Engine::Auto
+        } else {
+            Engine::Hybrid
+        },
+        stress: setting.stress,
+        note: Some(Arc::new(move |note| {
+            sink.lock().unwrap().push(note.to_owned())
+        })),
+        ..Options::default()
+    };
+    let hybrid = Hybrid {
+        cpu: &fixture.cpu,
+        code: &fixture.code,
+        device: &device,
+        load: &load,
+        options: &options,
+    };
+    let watch = Watch::new(setting.limits.clone());
+    let (normal_form, stats) = hybrid.run(fixture.start.clone(), &watch)?;
+    fixture.assert_agrees_with_cpu(&normal_form, watch.rewrites());
+    let notes = notes.lock().unwrap().clone();
+    Ok(Ended {
+        stats,
+        rewrites: watch.rewrites(),
+        loaded: loaded.load(Relaxed),
+        notes,
+    })
+}
+
+#[test]
+fn work_that_moves_at_every_chance_is_neither_lost_nor_repeated() {
+    let on_device = |input| {
+        run(
+            input,
+            Setting {
+                stress: true,
+                ..Setting::default()
+            },
+        )
+        .unwrap()
+        .stats
+        .gpu_rewrites
+    };
+    assert!(INPUTS.into_iter().map(on_device).sum::<u64>() > 0);
+}
+
+#[test]
+fn a_narrow_run_never_loads_the_kernels() {
+    let ended = run(
+        "Spin(Pow(Plus(Ten, Ten)), Grow(Four, Zero))",
+        Setting::default(),
+    )
+    .unwrap();
+    assert!(!ended.loaded && ended.stats.launches == 0, "{ended:?}");
+}
+
+#[test]
+fn a_wide_run_goes_to_the_device() {
+    let ended = run(WIDE, Setting::default()).unwrap();
+    assert!(
+        ended.stats.gpu_rewrites > ended.rewrites / 10 * 9,
+        "{ended:?}"
+    );
+}
+
+#[test]
+fn narrow_work_after_wide_work_comes_back_for_good() {
+    let wide = run(WIDE, Setting::default()).unwrap();
+    let ended = run(
+        &format!("Spin(Pow(Plus(Ten, Ten)), {WIDE})"),
+        Setting::default(),
+    )
+    .unwrap();
+    assert!(ended.stats.gpu_rewrites > wide.rewrites / 2, "{ended:?}");
+    let (spins, on_cpu) = (1 << 20, ended.rewrites - ended.stats.gpu_rewrites);
+    assert!(on_cpu > spins / 4 * 3, "{ended:?}");
+}
+
+#[test]
+fn the_cpu_finishes_with_a_note_if_the_device_cannot_start() {
+    let busy = |_: &Watch| {
+        Err(Error::Unavailable {
+            problem: "it is busy".into(),
+            cure: String::new(),
+        })
+    };
+    let ended = run(
+        WIDE,
+        Setting {
+            before_loading: Some(busy),
+            ..Setting::default()
+        },
+    )
+    .unwrap();
+    assert_eq!(
+        ended.notes,
+        ["the CPU finishes this term, because it is busy"]
+    );
+}
+
+#[test]
+fn the_limit_on_rewrites_is_not_taken_for_a_failure_of_the_device() {
+    let limits = Limits {
+        max_rewrites: Some(50_000),
+        ..Limits::default()
+    };
+    assert_eq!(
+        run(
+            WIDE,
+            Setting {
+                limits,
+                ..Setting::default()
+            }
+        )
+        .unwrap_err(),
+        Error::Limit(Limit::Rewrites)
+    );
+}
+
+#[test]
+fn auto_does_not_wait_for_the_kernels() {
+    let until_cancelled = |watch: &Watch| loop {
+        watch.check()?;
+        thread::yield_now();
+    };
+    let ended = run(
+        WIDE,
+        Setting {
+            auto: true,
+            before_loading: Some(until_cancelled),
+            ..Setting::default()
+        },
+    )
+    .unwrap();
+    assert!(!ended.loaded && ended.notes.is_empty(), "{ended:?}");
+}
