@@ -1,5 +1,6 @@
 //! PTX for a system's kernels: compiled, cached, or made elsewhere.
 
+mod externs;
 mod nvptx;
 mod rust_cuda;
 mod sysroot;
@@ -82,14 +83,15 @@ fn read_entry(entry: &Entry) -> Result<String, Error> {
 /// Moves a compiler's output from `scratch`, which goes, to its parent, if a driver could load it.
 fn keep(scratch: &Path, sources: &[KernelSource]) -> Result<(), Error> {
     let ptx = fs::read_to_string(scratch.join(FILE)).unwrap_or_default();
-    let problem = if let Some(line) = ptx.lines().find(|line| line.starts_with(".extern .func")) {
-        format!("the PTX needs a function that the compiler did not inline ({line})")
-    } else if ptx.contains('\0') || !sources.iter().all(|source| source.is_in(&ptx)) {
-        "the compiler made no PTX with the kernels in it".into()
-    } else {
-        return fs::rename(scratch.join(FILE), scratch.with_file_name(FILE))
-            .and_then(|()| fs::remove_dir_all(scratch))
-            .map_err(|error| crate::compile::cannot_write(scratch, &error));
+    let has_kernels = |ptx: &str| sources.iter().all(|source| source.is_in(ptx));
+    let problem = match externs::resolve(&ptx) {
+        Ok(ptx) if has_kernels(&ptx) && !ptx.contains('\0') => {
+            return fs::write(scratch.with_file_name(FILE), ptx)
+                .and_then(|()| fs::remove_dir_all(scratch))
+                .map_err(|error| crate::compile::cannot_write(scratch, &error));
+        }
+        Ok(_) => "the compiler made no PTX with the kernels in it".into(),
+        Err(name) => format!("the PTX needs a function that the compiler did not inline ({name})"),
     };
     Err(Error::Unavailable {
         problem,

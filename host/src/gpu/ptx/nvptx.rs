@@ -12,8 +12,15 @@ use crate::{Error, Watch};
 
 const ATTRIBUTES: &str = "#![no_std]\n#![feature(abi_ptx, asm_experimental_arch, stdarch_nvptx)]";
 const DECLARATION: &str = "#[unsafe(no_mangle)]\npub unsafe extern \"ptx-kernel\" fn";
-/// A static library would need a linker, so the assembly of a plain library is taken.
-const FLAGS: &[&str] = &["--crate-name=rules", "--emit=asm", "-Ccodegen-units=1"];
+const FLAGS: &[&str] = &[
+    "--crate-name=rules",
+    // A static library would need a linker, so the assembly of a plain library is taken.
+    "--emit=asm",
+    "-Ccodegen-units=1",
+    // LLVM would find each arm of a wide `match` too rare to inline its rule function, and a call
+    // forces the machine's state out of registers into local memory.
+    "-Cllvm-args=-cold-callsite-rel-freq=0",
+];
 
 pub fn cached(sources: &[KernelSource], cache: &Cache) -> Option<Entry> {
     Rustc::all().find_map(|rustc| cache.get(key(&rustc, sources)))

@@ -27,7 +27,8 @@ const FILES: [(&str, &str); 5] = [
     ),
 ];
 /// `cuda_builder` itself makes every crate `no_std`.
-const ATTRIBUTES: &str = "#![allow(warnings)]";
+const ATTRIBUTES: &str = r#"#![allow(warnings)]
+#![cfg_attr(target_arch = "nvptx64", feature(asm_experimental_arch))]"#;
 const DECLARATION: &str = "#[cuda_std::kernel]\npub unsafe fn";
 /// What an outer cargo, or the user's shell, may have set for another toolchain.
 const FOREIGN_VARIABLES: [&str; 8] = [

@@ -30,6 +30,9 @@ use rust_cuda as target;
 pub use target::fence;
 #[cfg(target_arch = "nvptx64")]
 pub use target::thread_index;
+// So that a rust-cuda project can be type-checked for the host.
+#[cfg(all(not(target_arch = "nvptx64"), feature = "rust-cuda"))]
+pub use rust_cuda::thread_index;
 
 /// The address of a `T` in the device's global memory.
 ///

@@ -127,14 +127,17 @@ impl Machine for Step<'_> {
         self.rewrites += rewrites;
     }
 
+    #[inline(always)]
     fn count_many(&mut self, _: u64) {
         unreachable!("a plain program takes no shortcuts")
     }
 
+    #[inline(always)]
     fn counted(&self, _: Meter) -> u64 {
         self.rewrites.into()
     }
 
+    #[inline(always)]
     fn fill(&mut self, _: Term, _: usize, _: Term) {
         unreachable!("a plain program has no holes")
     }
