@@ -6,7 +6,7 @@ use serde_json::json;
 use trs_lang::{Diagnostic, Diagnostics, Severity};
 
 use super::input::Source;
-use super::{Failure, output, terminal};
+use super::{Failure, figures, output, terminal};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -33,18 +33,26 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     };
     let warnings = document.warnings();
     report(&warnings.diagnostics, args.json)?;
+    if !args.json && !warnings.partial.is_empty() {
+        terminal::note(&partial_helpers(&warnings.partial));
+    }
     if !warnings.complete {
         terminal::note("some patterns were too intricate to check in full");
     }
     if !args.json && warnings.diagnostics.iter().next().is_none() {
-        let rules = document.system().rules.len();
-        let plural = if rules == 1 { "" } else { "s" };
-        terminal::say(&format!(
-            "{}: {rules} rule{plural}, nothing to report",
-            args.source.name()
-        ));
+        let rules = figures::counted(document.system().rules.len() as u64, "rule");
+        terminal::say(&format!("{}: {rules}, no findings", args.source.name()));
     }
     Ok(())
+}
+
+fn partial_helpers(examples: &[String]) -> String {
+    const SHOWN: usize = 5;
+    let mut list = examples[..examples.len().min(SHOWN)].join(", ");
+    if examples.len() > SHOWN {
+        list += &format!(" and {} more", examples.len() - SHOWN);
+    }
+    format!("some helpers are partial, as may be meant: no rule matches {list}")
 }
 
 fn report(diagnostics: &Diagnostics, json: bool) -> Result<(), Failure> {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use trs_lang::{Diagnostics, Document, Expr, System, TermParser, limits, printable};
 
-use super::Failure;
+use super::{Failure, terminal};
 
 #[derive(clap::Args)]
 pub struct Source {
@@ -51,16 +51,25 @@ impl Source {
 
     /// Like [`load`](Self::load), for a command that shows the errors in the text itself.
     pub fn document(&self) -> Result<Result<Document, Diagnostics>, Failure> {
-        if !self.is_stdin() {
-            return Ok(Document::from_file(&self.file));
+        let document = if self.is_stdin() {
+            Document::from_bytes(&self.name(), &read_standard_input()?)
+        } else {
+            Document::from_file(&self.file)
+        };
+        if let Some(doubt) = document.as_ref().ok().and_then(Document::encoding_doubt) {
+            terminal::note(&doubt);
         }
-        let mut bytes = Vec::new();
-        io::stdin()
-            .take(limits::TEXT_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| Failure::bad_input(format!("cannot read standard input: {error}")))?;
-        Ok(Document::from_bytes(&self.name(), &bytes))
+        Ok(document)
     }
+}
+
+fn read_standard_input() -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    io::stdin()
+        .take(limits::TEXT_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| Failure::bad_input(format!("cannot read standard input: {error}")))?;
+    Ok(bytes)
 }
 
 #[derive(clap::Args)]

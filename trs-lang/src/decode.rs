@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::limits;
 
@@ -22,7 +23,29 @@ pub(crate) enum ReadError {
     Binary,
 }
 
-pub(crate) fn read(path: &Path) -> Result<String, ReadError> {
+/// Text in which a line end, and a letter with an accent, each have one spelling.
+pub(crate) struct Text {
+    pub content: String,
+    /// Whether some bytes were not UTF-8, and were taken for Windows-1252.
+    pub is_guessed: bool,
+}
+
+impl From<String> for Text {
+    fn from(mut content: String) -> Self {
+        if content.contains('\r') {
+            content = content.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        if !content.is_ascii() && !is_nfc(&content) {
+            content = content.nfc().collect();
+        }
+        Self {
+            content,
+            is_guessed: false,
+        }
+    }
+}
+
+pub(crate) fn read(path: &Path) -> Result<Text, ReadError> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
     if size > limits::TEXT_BYTES as u64 {
@@ -36,24 +59,38 @@ pub(crate) fn read(path: &Path) -> Result<String, ReadError> {
     decode(bytes)
 }
 
-pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ReadError> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text, ReadError> {
     if bytes.len() > limits::TEXT_BYTES {
         return Err(ReadError::TooLarge);
     }
+    let mut is_guessed = false;
     let text = match marked_encoding(&bytes)? {
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or(ReadError::Malformed(encoding.name()))?
             .into_owned(),
         None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            let (text, _) = WINDOWS_1252.decode_without_bom_handling(error.as_bytes());
-            text.into_owned()
+            is_guessed = true;
+            guess(error.as_bytes())
         }),
     };
     if text.contains('\0') {
         return Err(ReadError::Binary);
     }
-    Ok(unify_line_ends(text))
+    Ok(Text {
+        is_guessed,
+        ..text.into()
+    })
+}
+
+/// A file that two editors have saved may be partly UTF-8, which other text hardly ever is by chance.
+fn guess(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    text
 }
 
 /// The encoding that the first bytes reveal, and the length of its byte-order mark.
@@ -65,12 +102,4 @@ fn marked_encoding(bytes: &[u8]) -> Result<Option<(&'static Encoding, usize)>, R
         [0, 1..=255, ..] => Some((UTF_16BE, 0)),
         _ => Encoding::for_bom(bytes),
     })
-}
-
-fn unify_line_ends(text: String) -> String {
-    if text.contains('\r') {
-        text.replace("\r\n", "\n").replace('\r', "\n")
-    } else {
-        text
-    }
 }

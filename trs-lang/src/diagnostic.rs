@@ -78,7 +78,7 @@ impl Diagnostic {
             line: origin.line,
             column: before.chars().count() as u32 + 1,
             message: problem.message,
-            help: problem.help,
+            help: sources.encoding_doubt(marked).or(problem.help),
             excerpt: Some(Excerpt::new(before, sources.text(marked), after)),
         }
     }

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use crate::check::{self, Signature};
-use crate::decode::{self, ReadError};
+use crate::decode::{self, ReadError, Text};
+use crate::lint::Findings;
 use crate::parse::{Declarations, Parser, detect_format};
 use crate::problem::Problems;
 use crate::source::{Sources, Span};
@@ -26,12 +27,16 @@ pub struct Document {
     system: System,
     sources: Sources,
     rule_spans: Vec<Span>,
+    encoding_doubt: Option<String>,
 }
 
 /// What [`Document::warnings`] found.
 #[derive(Debug)]
 pub struct Warnings {
     pub diagnostics: Diagnostics,
+    /// For each helper that misses a case, but not one that the input terms were seen to reach: a
+    /// term that no rule matches, quoted for a message.
+    pub partial: Vec<String>,
     /// Whether all checks were finished. The work on each rule is bounded.
     pub complete: bool,
 }
@@ -49,7 +54,7 @@ impl Document {
 
     fn new(
         name: &str,
-        text: Result<String, ReadError>,
+        text: Result<Text, ReadError>,
         path: Option<&Path>,
     ) -> Result<Self, Diagnostics> {
         let (mut sources, mut syntax, mut problems) = <(Sources, Syntax, Problems)>::default();
@@ -66,7 +71,12 @@ impl Document {
             Declarations::Complete => check::system(format, &syntax, &sources, &mut problems),
             Declarations::Broken => None,
         };
+        let declared = syntax.symbols.iter().map(|decl| decl.name);
+        let mut names = declared.chain(syntax.nodes.iter().map(|node| node.name));
         Ok(Self {
+            encoding_doubt: (sources.has_guesses())
+                .then(|| names.find_map(|name| sources.encoding_doubt(name)))
+                .flatten(),
             system: system.ok_or_else(|| problems.locate(&sources))?,
             sources,
             rule_spans: syntax.rules.iter().map(|rule| rule.span).collect(),
@@ -81,9 +91,19 @@ impl Document {
         self.system
     }
 
+    /// What to tell the user, if the spelling of a name rests on a guess at an encoding.
+    pub fn encoding_doubt(&self) -> Option<String> {
+        self.encoding_doubt.clone()
+    }
+
     /// Finds rules that never fire, miss a case, depend on their order, or loop.
     pub fn warnings(&self) -> Warnings {
-        let (warnings, complete) = lint::warnings(&self.system, &self.rule_spans);
+        let main = self.sources.origin(0).file;
+        let Findings {
+            warnings,
+            partial,
+            complete,
+        } = lint::run(&self.system, &self.rule_spans, &main);
         let truncated = warnings.len() > limits::WARNINGS;
         let entries = warnings.into_iter().take(limits::WARNINGS).map(|warning| {
             Diagnostic::locate(
@@ -94,6 +114,7 @@ impl Document {
         });
         Warnings {
             diagnostics: Diagnostics::new(entries.collect(), truncated),
+            partial,
             complete,
         }
     }
@@ -113,6 +134,12 @@ impl TermParser {
         for decl in &system.symbols {
             signature.add(decl.clone());
         }
+        let variables = system.rules.iter().flat_map(|rule| &rule.variables);
+        for variable in variables {
+            if !signature.variable_names.contains(&variable.name) {
+                signature.variable_names.insert(variable.name.clone());
+            }
+        }
         Self {
             format: system.format,
             signature,
@@ -123,7 +150,7 @@ impl TermParser {
     pub fn parse(&self, name: &str, text: &str) -> Result<Expr, Diagnostics> {
         let (mut sources, mut syntax, mut problems) = <(Sources, Syntax, Problems)>::default();
         let text = sources
-            .add(name, text.to_owned())
+            .add(name, text.to_owned().into())
             .map_err(|cause| Diagnostics::unreadable(name, cause))?;
         let mut parser = Parser {
             sources: &mut sources,

@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use crate::decode::ReadError;
-use crate::{Origin, limits};
+use crate::decode::{ReadError, Text};
+use crate::{Origin, limits, printable};
 
 /// A range of bytes in [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +26,7 @@ impl Span {
 struct File {
     name: Arc<str>,
     span: Span,
+    is_guessed: bool,
     line_starts: OnceCell<Vec<u32>>,
 }
 
@@ -37,7 +38,8 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
-    pub fn add(&mut self, name: &str, text: String) -> Result<Span, ReadError> {
+    pub fn add(&mut self, name: &str, text: Text) -> Result<Span, ReadError> {
+        let (is_guessed, text) = (text.is_guessed, text.content);
         if self.text.len() + text.len() > limits::TEXT_BYTES {
             return Err(ReadError::TooLarge);
         }
@@ -54,9 +56,14 @@ impl Sources {
         self.files.push(File {
             name: name.into(),
             span,
+            is_guessed,
             line_starts: OnceCell::new(),
         });
         Ok(span)
+    }
+
+    pub fn has_guesses(&self) -> bool {
+        self.files.iter().any(|file| file.is_guessed)
     }
 
     pub fn file_count(&self) -> usize {
@@ -71,9 +78,22 @@ impl Sources {
         self.line(at).0
     }
 
+    fn file(&self, at: u32) -> &File {
+        &self.files[self.files.partition_point(|file| file.span.start <= at) - 1]
+    }
+
+    /// What to tell the user, if the text of `span` rests on a guess at its file's encoding.
+    pub fn encoding_doubt(&self, span: Span) -> Option<String> {
+        let file = self.file(span.start);
+        (file.is_guessed && !self.text(span).is_ascii()).then(|| {
+            let name = printable(&file.name);
+            format!("{name} is not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8")
+        })
+    }
+
     /// The line that holds a place, and its extent without the line end.
     pub fn line(&self, at: u32) -> (Origin, Span) {
-        let file = &self.files[self.files.partition_point(|file| file.span.start <= at) - 1];
+        let file = self.file(at);
         let starts = file.line_starts.get_or_init(|| {
             let breaks = self.text(file.span).match_indices('\n');
             let later = breaks.map(|(offset, _)| file.span.start + offset as u32 + 1);

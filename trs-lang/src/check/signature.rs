@@ -1,6 +1,6 @@
 //! Sorts and symbols by name.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{SortId, Symbol, SymbolDecl, printable};
 
@@ -8,6 +8,8 @@ use crate::{SortId, Symbol, SymbolDecl, printable};
 pub(crate) struct Signature {
     pub sorts: Vec<String>,
     pub symbols: Vec<SymbolDecl>,
+    /// Those of the rules, to explain why a lone term cannot use one.
+    pub variable_names: FxHashSet<String>,
     by_name: FxHashMap<Box<str>, Symbol>,
 }
 

@@ -133,6 +133,9 @@ impl<'a> TermChecker<'a> {
         let resolved = match (variable, self.signature.find(name)) {
             (Some(sort), _) => self.variable(node.name, sort, role),
             (None, Some(symbol)) => self.application(node, symbol),
+            (None, None) if self.signature.variable_names.contains(name) => {
+                Err(Problem::new(node.name, variable_in_input(name)))
+            }
             (None, None) => Err(self.undeclared(node, role)),
         };
         resolved.map_err(|problem| self.problems.push(problem)).ok()
@@ -160,10 +163,7 @@ impl<'a> TermChecker<'a> {
                 "the variable {} is not bound by the left-hand side",
                 quoted(name)
             ),
-            Role::Input => format!(
-                "{} is a variable, and an input term may hold none",
-                quoted(name)
-            ),
+            Role::Input => variable_in_input(name),
         };
         let problem = Problem::new(span, message);
         Err(match self.signature.find(name) {
@@ -215,4 +215,11 @@ impl<'a> TermChecker<'a> {
         Problem::new(node.name, format!("{} is not declared", quoted(name)))
             .suggest(name, symbols.chain(variables))
     }
+}
+
+fn variable_in_input(name: &str) -> String {
+    format!(
+        "{} is a variable, and an input term may hold none",
+        quoted(name)
+    )
 }

@@ -15,21 +15,26 @@ fn in_format(system: &System, format: Format) -> System {
 }
 
 /// The rules, with an empty line where the head changes after several rules.
-pub(super) fn add_rules(lines: &mut Lines, system: &System, show: impl Fn(&Rule) -> String) {
-    let mut previous = 0;
+pub(super) fn add_rules(lines: &mut Lines, system: &System, show: impl Fn(usize, &Rule) -> String) {
+    let (mut numbers, mut previous) = (0.., 0);
     for group in system.rules.chunk_by(|a, b| a.head() == b.head()) {
         if previous > 1 || previous == 1 && group.len() > 1 {
             lines.gap();
         }
         previous = group.len();
-        lines.extend(group.iter().map(&show));
+        lines.extend(
+            group
+                .iter()
+                .zip(&mut numbers)
+                .map(|(rule, number)| show(number, rule)),
+        );
     }
 }
 
 /// Adds the rules and returns the input terms.
 fn add_terms(lines: &mut Lines, system: &System, indent: &str, end: &str) -> Vec<String> {
     let notation = Notation::new(system);
-    add_rules(lines, system, |rule| {
+    add_rules(lines, system, |_, rule| {
         let text = write_rule(system.format, rule, |term| {
             notation.show(term, &rule.variables)
         });
@@ -62,7 +67,10 @@ pub(super) fn trs(system: &System, notes: &mut Vec<String>) -> Result<Lines, Ref
     let mut by_sort = vec![Vec::new(); system.sorts.len()];
     for decl in &system.symbols {
         let args = argument_sorts(system, decl).join(", ");
-        by_sort[decl.sort.index()].push(format!("{}({args})", decl.name));
+        by_sort[decl.sort.index()].push(match args.is_empty() {
+            true => decl.name.clone(),
+            false => format!("{}({args})", decl.name),
+        });
     }
 
     let mut lines = Lines::default();
@@ -145,7 +153,6 @@ pub(super) fn ari(system: &System, notes: &mut Vec<String>) -> Result<Lines, Ref
     let mut system = in_format(system, Format::Ari);
     let relation = to_one_relation(&mut system)?;
     // Without sorts, variables of one name need not be told apart.
-
     system.sorts = vec!["Term".to_owned()];
     for variable in system.rules.iter_mut().flat_map(|rule| &mut rule.variables) {
         variable.sort = SortId(0);

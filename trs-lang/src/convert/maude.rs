@@ -3,6 +3,7 @@
 use super::formats::{add_rules, signature};
 use super::names::{Kind, Renamed, Spelling};
 use super::{Lines, Results};
+use crate::patterns::{Budget, Index};
 use crate::{Expr, Format, Notation, Relation, Rule, System};
 
 /// Words that would make a statement ambiguous, or end the module.
@@ -79,7 +80,15 @@ pub(super) fn print(system: &System, results: Results, notes: &mut Vec<String>) 
             .map(|(sort, names)| format!("  vars {} : {sort} .", names.join(" "))),
     );
     lines.gap();
-    add_rules(&mut lines, system, |rule| equation(&notation, rule));
+    let (otherwise, others_overlap) = order_of_rules(system);
+    if others_overlap {
+        lines.add(
+            "  --- Some equations overlap. Maude tries them from the top, but does not promise to.",
+        );
+    }
+    add_rules(&mut lines, system, |number, rule| {
+        equation(&notation, rule, otherwise[number])
+    });
     match results {
         Results::Terms => {}
         Results::Sizes => add_size(&mut lines, system, &wrapper),
@@ -115,7 +124,25 @@ fn no_numeral(_: Kind, name: String) -> String {
     }
 }
 
-fn equation(notation: &Notation, rule: &Rule) -> String {
+/// Which rules are the last of their symbol and overlap an earlier one, as `[owise]` can say; and
+/// whether any other rule may overlap an earlier one.
+fn order_of_rules(system: &System) -> (Vec<bool>, bool) {
+    let (index, by_head) = (Index::new(system), system.rules_by_head());
+    let mut budget = Budget::new();
+    let mut others_overlap = false;
+    let otherwise = system.rules.iter().enumerate().map(|(number, rule)| {
+        let lhs = rule.lhs.root();
+        let earlier = index.overlapping(lhs, number, budget.allow(lhs.size()));
+        let overlaps = !earlier.is_ok_and(|earlier| earlier.is_empty());
+        let is_last = by_head[rule.head().index()].last() == Some(&number);
+        others_overlap |= overlaps && !is_last;
+        overlaps && is_last
+    });
+    (otherwise.collect(), others_overlap)
+}
+
+fn equation(notation: &Notation, rule: &Rule, is_otherwise: bool) -> String {
+    let attribute = if is_otherwise { " [owise]" } else { "" };
     let show = |term: &Expr| notation.show(term.root(), &rule.variables);
     let (lhs, rhs) = (show(&rule.lhs), show(&rule.rhs));
     let conditions = rule.conditions.iter().map(|condition| {
@@ -127,8 +154,8 @@ fn equation(notation: &Notation, rule: &Rule) -> String {
         }
     });
     match conditions.collect::<Vec<_>>().join(" /\\ ") {
-        none if none.is_empty() => format!("  eq {lhs} = {rhs} ."),
-        conditions => format!("  ceq {lhs} = {rhs} if {conditions} ."),
+        none if none.is_empty() => format!("  eq {lhs} = {rhs}{attribute} ."),
+        conditions => format!("  ceq {lhs} = {rhs} if {conditions}{attribute} ."),
     }
 }
 

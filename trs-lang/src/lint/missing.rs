@@ -1,29 +1,81 @@
 //! Constructor terms that no rule of a symbol matches.
 
+use std::cell::LazyCell;
+
 use rustc_hash::FxHashSet;
 
+use super::trial::stuck_inputs;
 use super::{Lint, Warning};
 use crate::patterns::{Budget, Exhausted, uncovered};
 use crate::problem::quoted;
 use crate::{Expr, ExprRef, Head, Relation, Rule, Symbol, VariableId};
+
+/// A larger stuck term is not shown.
+const LARGEST_SHOWN: usize = 30;
 
 /// How a symbol with rules is used.
 #[derive(Clone, Default)]
 struct Uses<'a> {
     /// A pattern looks for it. So it is data, and its stuck terms are meant.
     is_matched: bool,
-    /// Other symbols call it and the input terms do not, so only `calls` need a rule.
-    is_helper: bool,
+    is_called_by_others: bool,
+    is_in_input: bool,
     calls: Vec<ExprRef<'a>>,
 }
 
+impl Uses<'_> {
+    /// Whether only `calls` need a rule.
+    fn is_helper(&self) -> bool {
+        self.is_called_by_others && !self.is_in_input
+    }
+}
+
 impl Lint<'_> {
-    pub(super) fn missing_cases(&self) -> Vec<Result<Option<Warning>, Exhausted>> {
+    /// Correct systems often have partial helpers, such as a predecessor that never meets zero. So
+    /// where input terms show what the rules are for, a helper or a library's symbol gets a warning
+    /// only if they get stuck on it. Otherwise its example goes to `partial`.
+    pub(super) fn missing_cases(
+        &self,
+        main: &str,
+        partial: &mut Vec<String>,
+    ) -> Vec<Result<Option<Warning>, Exhausted>> {
+        let uses = self.uses();
+        let has_purpose = (self.system.all_symbols())
+            .any(|symbol| self.is_defined(symbol) && uses[symbol.index()].is_in_input);
+        let stuck = LazyCell::new(|| stuck_inputs(self.system, &self.by_head, LARGEST_SHOWN));
         let mut budget = Budget::new();
-        let symbols = self.system.all_symbols().zip(self.uses());
-        symbols
+        let mut check = |symbol: Symbol, uses: &Uses<'_>| {
+            let Some(example) = self.unmatched(symbol, uses, &mut budget)? else {
+                return Ok(None);
+            };
+            let example = self.show(example.root(), &[]);
+            let first = self.by_head[symbol.index()][0];
+            let is_offered =
+                !uses.is_called_by_others && *self.system.rules[first].origin.file == *main;
+            let help = if !has_purpose || uses.is_in_input || is_offered {
+                format!("none matches {example}, so that term is stuck")
+            } else {
+                match stuck.get(&symbol) {
+                    Some(Some(term)) => format!(
+                        "an input term gets stuck at {}",
+                        self.show(term.root(), &[])
+                    ),
+                    Some(None) => {
+                        format!("none matches {example}, and an input term gets stuck here")
+                    }
+                    None => {
+                        partial.push(example);
+                        return Ok(None);
+                    }
+                }
+            };
+            let name = quoted(&self.system.decl(symbol).name);
+            let message = format!("the rules of {name} miss a case");
+            Ok(Some(self.warn("missing-case", first, message, help)))
+        };
+        (self.system.all_symbols().zip(&uses))
             .filter(|(symbol, uses)| self.is_defined(*symbol) && !uses.is_matched)
-            .map(|(symbol, uses)| self.missing_case(symbol, &uses, &mut budget))
+            .map(|(symbol, uses)| check(symbol, uses))
             .collect()
     }
 
@@ -39,7 +91,7 @@ impl Lint<'_> {
                     .symbol()
                     .filter(|&symbol| self.is_defined(symbol))
                 {
-                    uses[symbol.index()].is_helper |= symbol != rule.head();
+                    uses[symbol.index()].is_called_by_others |= symbol != rule.head();
                     uses[symbol.index()].calls.push(call);
                 }
             }
@@ -50,18 +102,18 @@ impl Lint<'_> {
             .iter()
             .flat_map(|input| input.root().postfix());
         for symbol in inputs.filter_map(Head::symbol) {
-            uses[symbol.index()].is_helper = false;
+            uses[symbol.index()].is_in_input = true;
         }
         uses
     }
 
     /// Conditions and repeated variables are taken to hold, since other rules usually complete them.
-    fn missing_case(
+    fn unmatched(
         &self,
         symbol: Symbol,
         uses: &Uses<'_>,
         budget: &mut Budget,
-    ) -> Result<Option<Warning>, Exhausted> {
+    ) -> Result<Option<Expr>, Exhausted> {
         let rules = &self.by_head[symbol.index()];
         let patterns = rules.iter().map(|&rule| self.lhs(rule));
         budget.allow(patterns.clone().map(|pattern| pattern.size()).sum());
@@ -77,7 +129,7 @@ impl Lint<'_> {
         };
         let any = Expr::from_iter([(Head::Symbol(symbol), 0)]);
         let mut found = example(&any)?;
-        if found.is_some() && uses.is_helper {
+        if found.is_some() && uses.is_helper() {
             let mut seen = FxHashSet::default();
             let calls = uses.calls.iter().map(|&call| self.known_part(call));
             let mut examples = calls
@@ -85,17 +137,7 @@ impl Lint<'_> {
                 .map(|call| example(&call));
             found = examples.find_map(Result::transpose).transpose()?;
         }
-        Ok(found.map(|term| {
-            let message = format!(
-                "the rules of {} miss a case",
-                quoted(&self.system.decl(symbol).name)
-            );
-            let help = format!(
-                "none matches {}, so that term is stuck",
-                self.show(term.root(), &[])
-            );
-            self.warn("missing-case", rules[0], message, help)
-        }))
+        Ok(found)
     }
 
     /// `call` with a hole for each part that is only known when it runs.

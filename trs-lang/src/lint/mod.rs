@@ -32,8 +32,16 @@ struct Lint<'a> {
     samples: Samples,
 }
 
-/// The warnings in the order of the text, and whether every question was answered.
-pub(crate) fn warnings(system: &System, spans: &[Span]) -> (Vec<Warning>, bool) {
+/// See [`Warnings`](crate::Warnings).
+pub(crate) struct Findings {
+    /// In the order of the text.
+    pub warnings: Vec<Warning>,
+    pub partial: Vec<String>,
+    pub complete: bool,
+}
+
+/// `main` is the file that the user named, as opposed to those that it includes.
+pub(crate) fn run(system: &System, spans: &[Span], main: &str) -> Findings {
     let by_head = system.rules_by_head();
     let lint = Lint {
         system,
@@ -55,7 +63,10 @@ pub(crate) fn warnings(system: &System, spans: &[Span]) -> (Vec<Warning>, bool) 
         let size = rule.lhs.root().size();
         record(lint.check_rule(number, budget.allow(size), trials.allow(size)));
     }
-    lint.missing_cases().into_iter().for_each(&mut record);
+    let mut partial = Vec::new();
+    lint.missing_cases(main, &mut partial)
+        .into_iter()
+        .for_each(&mut record);
     lint.loops().into_iter().for_each(&mut record);
     warnings.sort_by_key(|warning| warning.problem.span);
     // A rule that never fires does not loop either.
@@ -66,7 +77,11 @@ pub(crate) fn warnings(system: &System, spans: &[Span]) -> (Vec<Warning>, bool) 
     warnings.retain(|warning| {
         warning.kind != loops::KIND || dead.binary_search(&warning.problem.span).is_err()
     });
-    (warnings, complete)
+    Findings {
+        warnings,
+        partial,
+        complete,
+    }
 }
 
 impl Lint<'_> {

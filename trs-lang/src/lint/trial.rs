@@ -9,6 +9,13 @@ use crate::{Expr, ExprRef, Head, Relation, Rule, Symbol, System};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Value(u32);
 
+impl Value {
+    /// Into [`Trial::nodes`], where a term comes after its parts.
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 type Bindings = Vec<Option<Value>>;
 
 pub(super) struct Trial<'a> {
@@ -17,12 +24,49 @@ pub(super) struct Trial<'a> {
     budget: &'a mut Budget,
     nodes: Vec<(Symbol, Vec<Value>)>,
     numbers: FxHashMap<(Symbol, Vec<Value>), Value>,
-    depth: usize,
-    steps: usize,
+    steps_left: usize,
+}
+
+/// The symbols at which the input terms get stuck, as far as a short run shows, each with such a term
+/// if that has at most `largest` symbols. A term that is stuck because a part of it is does not count.
+pub(super) fn stuck_inputs(
+    system: &System,
+    by_head: &[Vec<usize>],
+    largest: usize,
+) -> FxHashMap<Symbol, Option<Expr>> {
+    let mut budget = Budget::new();
+    let mut trial = Trial::new(system, by_head, &mut budget);
+    // The budget ends this trial.
+    trial.steps_left = usize::MAX;
+    let results: Vec<_> = (system.inputs.iter())
+        .map_while(|input| trial.normalise(input.root(), &[]).ok())
+        .collect();
+    // A stuck term may be dropped later, as by an `If`, and then does no harm.
+    let mut is_kept = vec![results.len() < system.inputs.len(); trial.nodes.len()];
+    for result in results {
+        is_kept[result.index()] = true;
+    }
+    for (index, (_, args)) in trial.nodes.iter().enumerate().rev() {
+        for arg in args {
+            is_kept[arg.index()] |= is_kept[index];
+        }
+    }
+    let mut holds_stuck: Vec<bool> = Vec::new();
+    let mut stuck = FxHashMap::default();
+    for (value, (symbol, args)) in (0..).map(Value).zip(&trial.nodes) {
+        let is_stuck = !by_head[symbol.index()].is_empty();
+        let has_stuck_part = args.iter().any(|arg| holds_stuck[arg.index()]);
+        holds_stuck.push(is_stuck || has_stuck_part);
+        if is_stuck && !has_stuck_part && is_kept[value.index()] {
+            stuck
+                .entry(*symbol)
+                .or_insert_with(|| trial.to_expr(value, largest));
+        }
+    }
+    stuck
 }
 
 impl<'a> Trial<'a> {
-    const DEEPEST: usize = 100;
     const STEPS: usize = 5_000;
     /// What a step takes from the budget: it allocates and hashes.
     const STEP_COST: usize = 4;
@@ -34,16 +78,12 @@ impl<'a> Trial<'a> {
             budget,
             nodes: Vec::new(),
             numbers: FxHashMap::default(),
-            depth: 0,
-            steps: 0,
+            steps_left: Self::STEPS,
         }
     }
 
     fn step(&mut self) -> Result<(), Exhausted> {
-        self.steps += 1;
-        if self.steps > Self::STEPS || self.depth > Self::DEEPEST {
-            return Err(Exhausted);
-        }
+        self.steps_left = self.steps_left.checked_sub(1).ok_or(Exhausted)?;
         self.budget.spend(Self::STEP_COST)
     }
 
@@ -69,6 +109,7 @@ impl<'a> Trial<'a> {
 
     fn call(&mut self, symbol: Symbol, args: Vec<Value>) -> Result<Value, Exhausted> {
         for &rule in &self.by_head[symbol.index()] {
+            self.step()?;
             if let Some(result) = self.apply(&self.system.rules[rule], &args)? {
                 return Ok(result);
             }
@@ -90,13 +131,12 @@ impl<'a> Trial<'a> {
                 return Ok(None);
             }
         }
-        self.depth += 1;
-        let result = match self.conditions_hold(rule, &mut bindings)? {
-            true => Some(self.normalise(rule.rhs.root(), &bindings)?),
-            false => None,
-        };
-        self.depth -= 1;
-        Ok(result)
+        stacker::maybe_grow(64 << 10, 4 << 20, || {
+            let applies = self.conditions_hold(rule, &mut bindings)?;
+            applies
+                .then(|| self.normalise(rule.rhs.root(), &bindings))
+                .transpose()
+        })
     }
 
     fn conditions_hold(&mut self, rule: &Rule, bindings: &mut Bindings) -> Result<bool, Exhausted> {
@@ -125,7 +165,7 @@ impl<'a> Trial<'a> {
         let mut heads = pattern.postfix().rev();
         while let (Some(head), Some(value)) = (heads.next(), values.pop()) {
             self.step()?;
-            let (symbol, args) = &self.nodes[value.0 as usize];
+            let (symbol, args) = &self.nodes[value.index()];
             match head {
                 Head::Variable(id) if *bindings[id.index()].get_or_insert(value) == value => {}
                 Head::Symbol(wanted) if wanted == *symbol => values.extend(args),
@@ -143,7 +183,7 @@ impl<'a> Trial<'a> {
             if reversed.len() == largest {
                 return None;
             }
-            let (symbol, args) = &self.nodes[value.0 as usize];
+            let (symbol, args) = &self.nodes[value.index()];
             reversed.push((Head::Symbol(*symbol), args.len()));
             values.extend(args);
         }

@@ -223,6 +223,8 @@ impl Parser<'_> {
     pub(super) fn ari_term(&mut self, text: Span) -> Result<(), Problem> {
         let lexer = Lexer::new(self.sources, text, Lexer::IN_TERM);
         let parsed = grammar::LoneTermParser::new().parse(self.syntax, self.sources, lexer);
-        parsed.map_err(|error| explain(error, self.sources))
+        parsed.map_err(|error| {
+            explain(error, self.sources).help("in ARI a term is written `(f x y)`")
+        })
     }
 }

@@ -41,6 +41,12 @@ pub(super) fn explain<T>(error: SyntaxError<T>, sources: &Sources) -> Problem {
     Problem::new(span, message).suggest(found.unwrap_or_default(), keywords)
 }
 
+/// Whether the terminal that is spelt `text` could have stood in place of the token at fault.
+pub(super) fn expects<T>(error: &SyntaxError<T>, text: &str) -> bool {
+    matches!(error, ParseError::UnrecognizedToken { expected, .. }
+        if expected.iter().any(|terminal| literal(terminal) == Some(text)))
+}
+
 /// Refuses a part of a format whose meaning cannot be honoured.
 pub(super) fn unsupported(span: Span, what: &str) -> Problem {
     Problem::new(span, format!("{what} is not supported"))

@@ -3,7 +3,7 @@
 use lalrpop_util::lalrpop_mod;
 use logos::Logos;
 
-use super::error::explain;
+use super::error::{expects, explain};
 use super::scanner::{Lexed, Lexicon, Scanner, is_letter};
 use super::{Declarations, Parser};
 use crate::problem::Problem;
@@ -133,6 +133,27 @@ impl Iterator for Lexer<'_> {
     }
 }
 
+/// The likely cause of a syntax error at `fault`: mostly a habit from another language.
+fn hint(sources: &Sources, fault: Span, wants_semicolon: bool) -> Option<&'static str> {
+    let (_, line) = sources.line(fault.start);
+    let before = sources.text(Span::new(line.start, fault.start));
+    let rest = sources.text(Span::new(fault.start, line.end));
+    let starts = |words: &[&str]| words.iter().any(|word| rest.starts_with(word));
+    Some(
+        if starts(&["->", "=>"]) || before.ends_with('=') && starts(&[">"]) {
+            "a rule is written `lhs = rhs;`"
+        } else if starts(&["#", "//", "/*", "--", "***"]) {
+            "a comment starts with `%`"
+        } else if starts(&["<?xml", "<problem", "fmod ", "mod "]) {
+            "the formats are the paper's `.trs`, REC, ARI, and TPDB as plain text"
+        } else if wants_semicolon && !rest.is_empty() && before.trim().is_empty() {
+            "the statement before this line may lack its `;`"
+        } else {
+            return None;
+        },
+    )
+}
+
 impl Parser<'_> {
     /// After an error, parsing starts afresh at the next statement. LALRPOP's own recovery searches
     /// its stack for each token that it drops, which is quadratic in the depth of a term.
@@ -155,7 +176,13 @@ impl Parser<'_> {
             let Err(error) = grammar::FileParser::new().parse(self.syntax, tokens) else {
                 return declarations;
             };
-            self.problems.push(explain(error, self.sources));
+            let wants_semicolon = expects(&error, ";");
+            let problem = explain(error, self.sources);
+            self.problems
+                .push(match hint(self.sources, problem.span, wants_semicolon) {
+                    Some(hint) => problem.help(hint),
+                    None => problem,
+                });
             self.syntax.abandon();
             if !matches!(section, Some(Token::Eqn | Token::Input)) {
                 declarations = Declarations::Broken;

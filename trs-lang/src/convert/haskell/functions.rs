@@ -62,7 +62,7 @@ impl Program<'_> {
         let args = rule.lhs.root().args().into_iter();
         let args = args.map(|arg| self.pattern(arg, &mut scope)).collect();
         for condition in &rule.conditions {
-            let left = self.built(condition.left.root(), &mut scope);
+            let left = self.operand(condition.left.root(), &mut scope);
             if condition.relation == Relation::Matches {
                 // The match comes before the tests of its repeated variables.
                 let place = scope.guards.len();
@@ -74,7 +74,7 @@ impl Program<'_> {
                 } else {
                     "/="
                 };
-                let right = self.built(condition.right.root(), &mut scope);
+                let right = self.operand(condition.right.root(), &mut scope);
                 scope.guards.push(format!("{left} {sign} {right}"));
             }
         }
@@ -121,7 +121,15 @@ impl Program<'_> {
         if bindings.is_empty() {
             body
         } else {
-            format!("(let {{ {} }} in {body})", bindings.join("; "))
+            format!("let {{ {} }} in {body}", bindings.join("; "))
+        }
+    }
+
+    /// Like [`built`](Self::built), but a `let` does not reach into what follows.
+    fn operand(&mut self, term: ExprRef<'_>, scope: &mut Scope) -> String {
+        match self.built(term, scope) {
+            text if text.starts_with("let ") => format!("({text})"),
+            text => text,
         }
     }
 
