@@ -45,3 +45,7 @@ mod prebuilt {
 /// The rules of the examples, compiled. For this package's own command, tests and benchmarks.
 #[doc(hidden)]
 pub use prebuilt::PREBUILT;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -36,11 +36,12 @@ pub struct Args {
     #[arg(long, value_name = "FORMAT")]
     to: To,
     /// Write to this file rather than to standard output
-    #[arg(short, long, value_name = "PATH")]
+    #[arg(short, value_name = "PATH")]
     output: Option<PathBuf>,
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
+    args.input.source.protect_from(args.output.as_deref())?;
     let target = match args.to {
         To::Trs => Target::Trs,
         To::Rec => Target::Rec,

@@ -38,10 +38,13 @@ fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let _orderly = OrderlyStop::begin();
     let mut draft = tempfile::Builder::new()
-        .permissions(existing.map_or(Permissions::from_mode(0o666), |old| old.permissions()))
+        .permissions(Permissions::from_mode(0o666))
         .tempfile_in(target.parent().unwrap_or(&target))
         // The name of the draft would only confuse.
         .map_err(|error| io::Error::from(error.kind()))?;
+    if let Some(old) = existing {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
     draft.as_file_mut().write_all(contents)?;
     draft.persist(target)?;
     Ok(())

@@ -10,7 +10,7 @@ use super::input::Input;
 use super::printer::{Print, Printer};
 use super::runner::Runner;
 use super::statistics::Statistics;
-use super::{Failure, terminal};
+use super::{Failure, terminal, usage};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -29,6 +29,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
+    if let Some(failure) = usage::misspelt_command(&args.input.source.file.to_string_lossy()) {
+        return Err(failure);
+    }
     let options = args.engine.options()?;
     let limits = args.limits.start();
     // The process is about to end, which frees a big system sooner than its destructor would.

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::builder::styling::Style;
-use trs_host::observe::{Observer, Step};
+use trs_host::observe::{Observer, Step, Subterm};
 use trs_host::{Limits, Watch};
 use trs_lang::{ExprRef, System, printable};
 
@@ -18,6 +18,8 @@ pub const MAX_SYMBOLS: usize = 30;
 /// Under `--only`, a line waits for no more steps than this before it goes out.
 const STEPS_PER_FLUSH: u64 = 1 << 12;
 const MAX_INDENT: usize = 8;
+/// A shared term may be too big to walk.
+const SYMBOLS_SEARCHED: usize = 100_000;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -50,6 +52,7 @@ pub struct Tracer<'s> {
     system: &'s System,
     /// By head symbol.
     shown: Vec<bool>,
+    has_rules: Vec<bool>,
     abridger: Abridger,
     faint: Style,
 }
@@ -67,6 +70,7 @@ impl<'s> Tracer<'s> {
         Ok(Self {
             system,
             shown: (names().map(|name| only.is_empty() || only.contains(&name))).collect(),
+            has_rules: (system.rules_by_head().iter().map(|rules| !rules.is_empty())).collect(),
             abridger: Abridger::new(system, max_symbols),
             faint: terminal::style(&io::stdout(), Style::new().dimmed()),
         })
@@ -105,7 +109,25 @@ impl<'s> Tracer<'s> {
         let rewrites = figures::counted(observer.rewrites(), "rewrite");
         let normal_form = observer.finish().map_err(io::Error::other)?;
         let text = self.abridger.show(normal_form).text;
-        writeln!(out, "normal form after {rewrites}: {text}")
+        writeln!(out, "normal form after {rewrites}: {text}")?;
+        match self.stuck_part(normal_form) {
+            Some(part) => writeln!(out, "no rule applies to {}", self.abridger.show(part).text),
+            None => Ok(()),
+        }
+    }
+
+    /// The innermost subterm whose head has rules, since that is why those around it are stuck.
+    fn stuck_part<'t>(&self, normal_form: Subterm<'t>) -> Option<Subterm<'t>> {
+        let (mut found, mut pending) = (None, vec![normal_form]);
+        for _ in 0..SYMBOLS_SEARCHED {
+            let Some(term) = pending.pop() else { break };
+            if self.has_rules[term.symbol().index()] {
+                found = Some(term);
+                pending.clear();
+            }
+            pending.extend(term.args().into_iter().rev());
+        }
+        found
     }
 
     fn line(&self, step: &Step<'_>) -> String {

@@ -3,6 +3,7 @@
 use std::env;
 use std::path::Path;
 
+use clap::error::ContextKind;
 use trs_lang::printable;
 
 use super::Failure;
@@ -32,7 +33,8 @@ impl From<clap::Error> for Failure {
                     printable(word)
                 ));
             }
-            if let Some(failure) = subcommand_taken_for_a_file(&words) {
+            let misspelt = words.first().and_then(|first| misspelt_command(first));
+            if let Some(failure) = misspelt.or_else(|| word_after_the_file(&error, &words)) {
                 return failure;
             }
         }
@@ -48,15 +50,30 @@ fn is_steering(word: &str) -> bool {
     word.split(['\n', '\t']).any(|part| printable(part) != part)
 }
 
-fn subcommand_taken_for_a_file(words: &[String]) -> Option<Failure> {
-    let first = words.first().filter(|word| !Path::new(word).exists())?;
+/// Refuses a file that does not exist and is spelt much like a command.
+pub fn misspelt_command(word: &str) -> Option<Failure> {
+    if Path::new(word).exists() {
+        return None;
+    }
     let grammar = super::grammar();
-    let near = nearest(
-        first,
-        grammar.get_subcommands().map(clap::Command::get_name),
-    )?;
-    (near != first).then(|| {
-        Failure::usage(format!("`{first}` is neither a command nor a file"))
-            .with_help(format!("did you mean `trs {near}`?"))
+    let commands = grammar.get_subcommands().map(clap::Command::get_name);
+    let help = match nearest(word, commands) {
+        _ if word == "run" => "`trs FILE` rewrites a file".to_owned(),
+        Some(near) if near != word => format!("did you mean `trs {near}`?"),
+        _ => return None,
+    };
+    let problem = format!("`{}` is neither a command nor a file", printable(word));
+    Some(Failure::usage(problem).with_help(help))
+}
+
+/// `clap` takes any word after `FILE` for a command.
+fn word_after_the_file(error: &clap::Error, words: &[String]) -> Option<Failure> {
+    let extra = error.get(ContextKind::InvalidSubcommand)?;
+    let grammar = super::grammar();
+    let is_command = |word: &&String| grammar.find_subcommand(word).is_some();
+    Some(match words.iter().find(is_command) {
+        Some(command) => Failure::usage(format!("the command `{command}` must come first")),
+        None => Failure::usage(format!("unexpected argument `{extra}`"))
+            .with_help("give one file, and each term after its own -e"),
     })
 }

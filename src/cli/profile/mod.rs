@@ -37,9 +37,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     for (index, term) in system.inputs.iter().enumerate() {
         let watch = Watch::new(limits.clone());
         let mut observer = Observer::new(&system, term.root(), &watch);
-        progress::shown_during(&watch, || observer.finish().map(drop))
-            .map_err(|error| rules::blame(&system, &observer, error))?;
         let gap = if index == 0 { "" } else { "\n" };
+        if let Err(stop) = progress::shown_during(&watch, || observer.finish().map(drop)) {
+            let report = report::so_far(&system, term.root(), &observer);
+            output::write(None, format!("{gap}{report}").as_bytes())?;
+            return Err(rules::blame(&system, &observer, stop));
+        }
         let report = report::write(&system, term.root(), &observer);
         output::print(&watch, &format!("{gap}{report}"))?;
         if (biggest.as_ref()).is_none_or(|(work, ..)| observer.rewrites() > *work) {

@@ -18,16 +18,16 @@ const SECOND_CORE_WIDTH: f64 = 1.5;
 const WORK_WORTH_SHARING: u64 = 100_000;
 
 pub fn write(system: &System, term: ExprRef<'_>, observer: &Observer<'_>) -> String {
-    let input = Abridger::new(system, trace::MAX_SYMBOLS).show(term).text;
+    let input = heading(system, term);
     let (work, timeline) = (observer.rewrites(), observer.timeline());
     if work == 0 {
-        return format!("input: {input}\n\nNo rule fires: the term is a normal form.\n");
+        return format!("{input}No rule fires: the term is a normal form.\n");
     }
     let width = work as f64 / timeline.sweeps() as f64;
     let is_wide = |span: &Span| span.width() >= GPU_WIDTH;
     let wide_work: u64 = timeline.spans().filter(is_wide).map(|s| s.rewrites).sum();
     format!(
-        "input: {input}\n\n{}\n\
+        "{input}{}\n\
          total work     {}\n\
          longest chain  {}\n\
          ratio          {} rewrites a sweep\n\n{}\n",
@@ -39,6 +39,19 @@ pub fn write(system: &System, term: ExprRef<'_>, observer: &Observer<'_>) -> Str
     )
 }
 
+/// For a run that was stopped. The chain of a part says little of the whole, so there is no verdict.
+pub fn so_far(system: &System, term: ExprRef<'_>, observer: &Observer<'_>) -> String {
+    let input = heading(system, term);
+    let work = counted(observer.rewrites(), "rewrite");
+    let table = table(system, observer);
+    format!("{input}{table}\nThe run was stopped, so these are only its first {work}.\n")
+}
+
+fn heading(system: &System, term: ExprRef<'_>) -> String {
+    let input = Abridger::new(system, trace::MAX_SYMBOLS).show(term).text;
+    format!("input: {input}\n\n")
+}
+
 fn table(system: &System, observer: &Observer<'_>) -> String {
     let mut rows: Vec<_> = observer
         .rewrites_by_rule()
@@ -47,7 +60,8 @@ fn table(system: &System, observer: &Observer<'_>) -> String {
         .collect();
     rows.retain(|&(&count, _)| count > 0);
     rows.sort_by_key(|&(&count, _)| Reverse(count));
-    let column = grouped(rows[0].0).len().max("rewrites".len());
+    let most = rows.first().map_or(0, |&(&count, _)| count);
+    let column = grouped(most).len().max("rewrites".len());
     let mut table = format!("{:>column$}   share  rule\n", "rewrites");
     for &(&count, rule) in &rows {
         let share = 100.0 * count as f64 / observer.rewrites() as f64;

@@ -33,6 +33,8 @@ impl Prompt {
             .auto_add_history(true)
             .max_history_size(HISTORY_LINES)?;
         let mut editor = Editor::with_config(config.build())?;
+        // The editor has taken over Ctrl-C for as long as it lives, but reads it as a key anyway.
+        signals::install();
         let history = is_interactive.then(history_file).flatten();
         if let Some(path) = &history {
             // There is none the first time, and the prompt works without.

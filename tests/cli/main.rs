@@ -1,0 +1,16 @@
+//! The command `trs` and the library, as their users meet them.
+
+mod check;
+mod convert;
+mod library;
+mod manual;
+mod names;
+mod output;
+mod profile;
+mod pty;
+mod repl;
+mod run;
+mod stops;
+mod support;
+mod terminal;
+mod trace;

@@ -1,0 +1,97 @@
+//! Runs the `console` blocks of the README and of `docs/`.
+//!
+//! A line that begins with `$ ` is a command, and the lines up to the next are its standard output
+//! and error. In those, `[..]` stands for any text and a line of `...` for any lines.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+
+use crate::support::{Sandbox, project};
+
+struct Example<'a> {
+    command: &'a str,
+    output: Vec<&'a str>,
+}
+
+fn examples(page: &str) -> Vec<Example<'_>> {
+    let mut examples: Vec<Example> = Vec::new();
+    for block in page.split("```console\n").skip(1) {
+        for line in block.lines().take_while(|&line| line != "```") {
+            match line.strip_prefix("$ ") {
+                Some(command) => examples.push(Example {
+                    command,
+                    output: Vec::new(),
+                }),
+                None => examples.last_mut().unwrap().output.push(line),
+            }
+        }
+    }
+    examples
+}
+
+fn line_fits(pattern: &str, line: &str) -> bool {
+    let Some((start, pattern)) = pattern.split_once("[..]") else {
+        return pattern == line;
+    };
+    line.strip_prefix(start).is_some_and(|rest| {
+        (0..=rest.len()).any(|skip| rest.get(skip..).is_some_and(|end| line_fits(pattern, end)))
+    })
+}
+
+fn lines_fit(patterns: &[&str], lines: &[&str]) -> bool {
+    match (patterns, lines) {
+        (["...", rest @ ..], _) => (0..=lines.len()).any(|skip| lines_fit(rest, &lines[skip..])),
+        ([pattern, patterns @ ..], [line, lines @ ..]) => {
+            line_fits(pattern, line.trim_end()) && lines_fit(patterns, lines)
+        }
+        _ => patterns.is_empty() && lines.is_empty(),
+    }
+}
+
+/// Returns how many commands it ran.
+fn check(page: &str) -> usize {
+    let text = fs::read_to_string(project().join(page)).unwrap();
+    let examples = examples(&text);
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.path("docs")).unwrap();
+    symlink(
+        project().join("docs/tutorial"),
+        sandbox.path("docs/tutorial"),
+    )
+    .unwrap();
+    for Example { command, output } in &examples {
+        let script = command.replace("cargo run --release --", "trs");
+        assert!(
+            !script.contains("cargo"),
+            "{page}: `{command}` belongs in an `sh` block"
+        );
+        let printed = sandbox.shell(&format!("exec 2>&1\n{script}")).out;
+        let lines: Vec<_> = printed.lines().collect();
+        assert!(
+            lines_fit(output, &lines),
+            "{page}: `{command}` printed\n{printed}"
+        );
+    }
+    examples.len()
+}
+
+#[test]
+fn the_tutorial_is_true() {
+    assert!(check("docs/tutorial.md") > 0);
+}
+
+#[test]
+fn the_reference_pages_are_true() {
+    for page in ["command-line", "language", "warnings"] {
+        assert!(check(&format!("docs/{page}.md")) > 0, "{page}");
+    }
+}
+
+#[test]
+fn a_wrong_output_does_not_fit() {
+    let patterns = ["a[..]c", "...", "z"];
+    assert!(lines_fit(&patterns, &["abbc", "z"]) && lines_fit(&patterns, &["ac", "x", "y", "z"]));
+    for wrong in [&["abb", "z"][..], &["ac"], &["ac", "z", ""]] {
+        assert!(!lines_fit(&patterns, wrong));
+    }
+}

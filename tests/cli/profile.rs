@@ -1,0 +1,72 @@
+//! `trs profile`
+
+use crate::support::Sandbox;
+
+#[test]
+fn rules_are_counted_and_the_chain_is_measured() {
+    let expected = "\
+input: Pair(Twice(S(S(Z))), Twice(S(Z)))
+
+rewrites   share  rule
+       3   60.0%  rules.trs:4  Twice(S(X)) = S(S(Twice(X)))
+       2   40.0%  rules.trs:3  Twice(Z) = Z
+       0          6 other rules
+
+total work     5 rewrites
+longest chain  3 rewrites
+ratio          1.67 rewrites a sweep
+
+This run is too narrow for a GPU, and too short for more cores to help.
+";
+    let out = Sandbox::new()
+        .trs("profile rules.trs -e Pair(Twice(S(S(Z))),Twice(S(Z)))")
+        .ok();
+    assert_eq!(out, expected);
+}
+
+#[test]
+fn the_verdict_follows_the_term_and_not_the_rules() {
+    let sandbox = Sandbox::new();
+    for (term, verdict) in [
+        ("Nil", "No rule fires"),
+        ("Down(9)", "more cores cannot help"),
+        (
+            "Tree(Dec(1,0),Down(5))",
+            "too narrow for a GPU, and more cores can make it at most",
+        ),
+        ("Tree(Dec(1,5),Down(5))", "wide enough for a GPU"),
+        (
+            "Node(Tree(Dec(1,5),Down(5)),Leaf(Down(Dec(Dec(Dec(2,0),0),0))))",
+            "--engine hybrid",
+        ),
+    ] {
+        let out = sandbox
+            .trs(&format!("profile examples/tree-merge-sort.trs -e {term}"))
+            .ok();
+        assert!(out.contains(verdict), "{out}");
+    }
+}
+
+#[test]
+fn a_plot_is_small_however_long_the_run() {
+    let sandbox = Sandbox::new();
+    for term in ["Nil", "Sort(Down(Dec(Dec(2,0),0)))"] {
+        sandbox
+            .trs(&format!(
+                "profile examples/merge-sort.trs -e {term} --plot out.svg"
+            ))
+            .ok();
+        let svg = sandbox.read("out.svg");
+        assert!(svg.contains("Width") && svg.contains("Live nodes") && svg.ends_with("</svg>\n"));
+        assert_eq!(svg.matches("<polygon").count(), 2);
+        assert!(svg.len() < 100_000);
+    }
+}
+
+#[test]
+fn a_stopped_run_has_its_counts_and_no_verdict() {
+    let ran = Sandbox::new().trs("profile rules.trs -e Ping --max-rewrites 9");
+    let out = ran.ends(3, &["--max-rewrites"]).out;
+    assert!(out.contains("5   50.0%  rules.trs:7  Ping = Pong"), "{out}");
+    assert!(out.ends_with("only its first 10 rewrites.\n") && !out.contains("GPU"));
+}
