@@ -1,6 +1,7 @@
 //! The command line: a file for each subcommand, and the few things that they share.
 
 mod abridge;
+mod allocator;
 mod check;
 mod compare;
 mod completions;

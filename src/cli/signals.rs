@@ -1,4 +1,4 @@
-//! Ctrl-C, `kill` and the alarm of `--timeout`.
+//! Ctrl-C, `kill`, the alarm of `--timeout`, and the abort after a failed allocation.
 //!
 //! They end the process at once, even inside a parser, unless an [`OrderlyStop`] is alive. Then
 //! they only raise a flag and break off a blocked system call, so that destructors run: those that
@@ -10,7 +10,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 use std::{mem, ptr};
 
-use super::Failure;
+use super::{Failure, allocator};
 
 const AFTER_CTRL_C: u8 = 128 + libc::SIGINT as u8;
 /// After so many signals the user has waited long enough. `timeout(1)` alone sends two.
@@ -76,6 +76,7 @@ pub fn install() {
     LazyLock::force(&INTERRUPT);
     handle(libc::SIGINT, on_interrupt);
     handle(libc::SIGTERM, on_interrupt);
+    handle(libc::SIGABRT, on_abort);
     // SAFETY: ignoring a signal runs no code. Past `ulimit -f`, a write now fails as on a full disk.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
@@ -97,7 +98,7 @@ pub fn set_alarm(after: Duration) {
 
 /// Leaves out `SA_RESTART`, so that a write to a full pipe returns.
 fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
-    // SAFETY: zeroes are a `sigaction` with no flags and an empty mask. Both handlers use only
+    // SAFETY: zeroes are a `sigaction` with no flags and an empty mask. The handlers use only
     // atomics, `write` and `_exit`, which a handler may.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
@@ -120,6 +121,15 @@ extern "C" fn on_alarm(_: c_int) {
         exit_now(
             Failure::LIMIT,
             "error: the time limit was reached (--timeout)\n",
+        );
+    }
+}
+
+extern "C" fn on_abort(_: c_int) {
+    if allocator::has_refused() {
+        exit_now(
+            Failure::LIMIT,
+            "error: the system grants no more memory (see `ulimit -v` and `-d`)\n",
         );
     }
 }

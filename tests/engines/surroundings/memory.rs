@@ -64,6 +64,21 @@ fn a_limit_above_what_the_system_grants_still_ends_with_a_message() {
 }
 
 #[test]
+fn a_file_too_big_to_read_ends_with_a_message() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "big.trs",
+        &format!("{GROWTH} input {}", "Id(A);".repeat(2_000_000)),
+    );
+    for subcommand in [&[][..], &["check"]] {
+        let mut command = sandbox.under_ulimit("-d 30000");
+        Ending::of(command.args(subcommand).arg("big.trs"))
+            .fails(3)
+            .says("no more memory");
+    }
+}
+
+#[test]
 fn many_threads_fit_under_ulimit() {
     let sandbox = Sandbox::new();
     for limit in ULIMITS {
