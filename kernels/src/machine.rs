@@ -117,8 +117,8 @@ pub unsafe trait RuleSet: Sync {
         arg: impl Fn(usize) -> Term,
     ) -> Term;
 
-    /// [`apply`](Self::apply), but may decline a helper symbol. Helpers are rare on a CPU, and this
-    /// spares it their compilation.
+    /// [`apply`](Self::apply), but may decline a helper symbol, or on a machine that nests a very
+    /// long function. This spares the CPU their compilation.
     #[inline(always)]
     fn apply_common<M: Machine>(
         &self,

@@ -135,6 +135,7 @@ fn build(
         format!("#[unsafe(no_mangle)]\npub static TRS_EXPORT: {kind} = {value};\n{RUNTIME}");
     write_crate(&scratch, ATTRIBUTES, recipe.groups, source, &items)?;
     let mut command = rustc.command(&scratch);
+    Rustc::grant_stack(&mut command, source);
     command
         .args(FLAGS)
         .args(linker())

@@ -12,6 +12,11 @@ use crate::{Error, Watch};
 /// The release that `trs` is developed with, and the oldest known to compile its kernels.
 const PINNED_RELEASE: &str = env!("CARGO_PKG_RUST_VERSION");
 
+/// The compiler's own default. More than it needs would count against `ulimit -v`.
+const LEAST_STACK: usize = 8 << 20;
+const STACK_A_BLOCK: usize = 32 << 10;
+const MOST_STACK: usize = 1 << 30;
+
 /// A compiler. Its hash changes when its binary does, so it stands for the version in a cache key.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rustc {
@@ -73,6 +78,17 @@ impl Rustc {
             .env_remove("CARGO_MAKEFLAGS")
             .env_remove("MAKEFLAGS");
         command
+    }
+
+    /// Lets a [`command`](Self::command) parse `source`, however deep its blocks nest.
+    pub fn grant_stack(command: &mut Command, source: &str) {
+        let depths = source.bytes().scan(0, |depth: &mut usize, byte| {
+            *depth =
+                depth.saturating_add_signed(isize::from(byte == b'{') - isize::from(byte == b'}'));
+            Some(*depth)
+        });
+        let bytes = LEAST_STACK + STACK_A_BLOCK * depths.max().unwrap_or(0);
+        command.env("RUST_MIN_STACK", bytes.min(MOST_STACK).to_string());
     }
 
     /// What the compiler prints for `args`, such as `--version` or `--print sysroot`.

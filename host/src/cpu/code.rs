@@ -91,7 +91,7 @@ impl Stepper<'_> {
             if result != Term::HOLE {
                 return result;
             }
-            // A helper was not compiled. With no budget, the interpreter leaves its calls to code that was.
+            // The symbol was not compiled. With no budget, the interpreter leaves its calls to code that was.
             held_back = std::mem::take(&mut state.budget);
         }
         // SAFETY: the caller's promises.

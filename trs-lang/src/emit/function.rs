@@ -78,8 +78,15 @@ impl<'a> FunctionWriter<'a> {
             self.module.names.function(self.symbol)
         ));
         if !self.facts.direct {
-            self.out
-                .open(format!("if !m.may_enter(&mut meter, {})", self.facts.words));
+            let declined = if self.facts.is_declined() {
+                "M::NESTS || "
+            } else {
+                ""
+            };
+            self.out.open(format!(
+                "if {declined}!m.may_enter(&mut meter, {})",
+                self.facts.words
+            ));
             self.out.line(format!(
                 "return Metered({}, meter);",
                 self.node("defer", "Inner", self.symbol, params)

@@ -99,9 +99,15 @@ impl Module<'_> {
         out.open(format!("fn apply_common{parameters} -> Option<Term>"));
         out.line("let mut meter = m.meter();");
         out.open("let result = match symbol");
-        self.system
-            .all_symbols()
-            .for_each(|symbol| self.dispatch(out, symbol));
+        for symbol in self.system.all_symbols() {
+            if self.plan.facts(symbol).is_declined() {
+                out.line(format!(
+                    "{} if M::NESTS => return None,",
+                    self.names.symbol(symbol)
+                ));
+            }
+            self.dispatch(out, symbol);
+        }
         out.line("_ => return None,");
         out.close_with(";");
         out.line("m.settle(meter);");

@@ -14,6 +14,9 @@ use crate::{Program, Variant};
 
 /// The most statements, those of its callees included, in a function that is called directly.
 const DIRECT_SIZE: usize = 600;
+/// The most that a function may ask for and still be compiled for the CPU. The time to compile one
+/// grows with the square of its longest path, and this many words take a few seconds.
+const COMPILED_WORDS: u32 = 2000;
 /// Statements that allocate nothing still take time. This many cost as much as a word.
 const STATEMENTS_A_WORD: u64 = 8;
 /// The stack that the search needs for each function on its path.
@@ -27,6 +30,13 @@ pub struct Facts {
     /// What one round asks for.
     pub words: u32,
     size: usize,
+}
+
+impl Facts {
+    /// Whether a machine that nests leaves the function to the interpreter.
+    pub fn is_declined(self) -> bool {
+        !self.direct && self.words > COMPILED_WORDS
+    }
 }
 
 pub struct Plan<'a> {

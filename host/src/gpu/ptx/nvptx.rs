@@ -57,6 +57,7 @@ fn build(
     let entry_points = KernelSource::entry_points(sources, DECLARATION);
     write_crate(&scratch, ATTRIBUTES, &GROUPS, &rules, &entry_points)?;
     let mut command = PtxRustc::command(rustc, &scratch, sysroot);
+    Rustc::grant_stack(&mut command, &rules);
     command.args(FLAGS).args(["lib.rs", "-o", FILE]);
     run(command, watch)?;
     keep(&scratch, sources)
