@@ -55,6 +55,12 @@ impl Setup {
         setups.collect()
     }
 
+    /// Whether it compiles the GPU's kernels for host threads, which is slow. Under stress they
+    /// run on the interpreter.
+    pub fn compiles_kernels(self) -> bool {
+        self.engine == Engine::Sim && !self.stress
+    }
+
     pub fn is_optimised(self) -> bool {
         self.options().variant() == Variant::Optimised
     }

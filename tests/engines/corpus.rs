@@ -30,7 +30,7 @@ fn load(path: &Path) -> System {
     system
 }
 
-fn check(engine: Engine) {
+pub fn check(setups: &[Setup]) {
     let listing = fs::read_dir(project().join("tests/engines/corpus")).unwrap();
     let mut paths: Vec<PathBuf> = listing.map(|item| item.unwrap().path()).collect();
     paths.sort();
@@ -43,7 +43,7 @@ fn check(engine: Engine) {
         inputs,
         "the oracle must finish every input"
     );
-    if let Err(fault) = exam.sit(&Setup::all(engine)) {
+    if let Err(fault) = exam.sit(setups) {
         panic!(
             "{:?}: {}",
             paths[owner(&systems, fault.input)],
@@ -54,30 +54,33 @@ fn check(engine: Engine) {
 
 #[test]
 fn interpreted() {
-    check(Engine::Interp);
+    check(&Setup::all(Engine::Interp));
 }
 
 #[test]
 fn compiled() {
-    check(Engine::Cpu);
+    check(&Setup::all(Engine::Cpu));
 }
 
 #[test]
-#[ignore = "the rewriter has no engine sim yet"]
 fn simulated() {
-    check(Engine::Sim);
+    let mut setups = Setup::all(Engine::Sim);
+    setups.retain(|setup| setup.shortcuts || !setup.compiles_kernels());
+    check(&setups);
 }
 
 #[test]
 #[cfg(feature = "cuda")]
+#[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_the_gpu() {
-    check(Engine::Gpu);
+    check(&Setup::all(Engine::Gpu));
 }
 
 #[test]
 #[cfg(feature = "cuda")]
+#[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_cpu_and_gpu() {
-    check(Engine::Hybrid);
+    check(&Setup::all(Engine::Hybrid));
 }
 
 #[test]

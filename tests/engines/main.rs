@@ -3,9 +3,11 @@
 mod agreement;
 mod auto;
 mod corpus;
+mod large;
 mod merge;
 mod oracle;
 mod passes;
 mod random;
 #[cfg(target_os = "linux")]
 mod surroundings;
+mod valgrind;

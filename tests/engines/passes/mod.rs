@@ -65,10 +65,12 @@ fn foretell(small: &[System; 4], input: usize, exponent: u32) -> Expected {
 }
 
 fn optimised_setups() -> Vec<Setup> {
-    let setups = [Engine::Interp, Engine::Cpu].map(Setup::all).concat();
+    let setups = [Engine::Interp, Engine::Cpu, Engine::Sim]
+        .map(Setup::all)
+        .concat();
     setups
         .into_iter()
-        .filter(|setup| setup.is_optimised())
+        .filter(|setup| setup.is_optimised() && !setup.compiles_kernels())
         .collect()
 }
 

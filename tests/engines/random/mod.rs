@@ -41,16 +41,15 @@ fn draw(count: usize, runner: &mut TestRunner) -> Vec<Shrinker> {
 }
 
 /// Runs `batches` batches or more, each of `size` systems merged into one.
-fn check(engine: Engine, batches: u64, size: usize) {
+fn check(setups: &[Setup], batches: u64, size: usize) {
     let end = Instant::now() + Duration::from_secs(setting("TRS_RANDOM_SECONDS"));
     let first = setting("TRS_RANDOM_SEED");
-    let setups = Setup::all(engine);
     let mut systems = 0;
     for seed in (first..).take_while(|seed| seed - first < batches || Instant::now() < end) {
         let mut runner = runner(seed);
         let mut parts = draw(size, &mut runner);
         let exam = Exam::new(merge(parts.iter().map(|part| &part.system)), MAX_REWRITES);
-        for &setup in &setups {
+        for &setup in setups {
             let Err(fault) = exam.sit(&[setup]) else {
                 continue;
             };
@@ -67,36 +66,46 @@ fn check(engine: Engine, batches: u64, size: usize) {
     println!(
         "{systems} systems agree in {} setups of {}",
         setups.len(),
-        engine.name()
+        setups[0].engine.name()
     );
 }
 
 #[test]
 fn interpreted() {
-    check(Engine::Interp, 12, 10);
+    check(&Setup::all(Engine::Interp), 12, 10);
 }
 
 #[test]
 fn compiled() {
-    check(Engine::Cpu, 1, 12);
+    check(&Setup::all(Engine::Cpu), 1, 12);
 }
 
 #[test]
-#[ignore = "the rewriter has no engine sim yet"]
 fn simulated() {
-    check(Engine::Sim, 2, 10);
+    let mut setups = Setup::all(Engine::Sim);
+    setups.retain(|setup| !setup.compiles_kernels());
+    check(&setups, 3, 10);
+}
+
+#[test]
+fn simulated_on_compiled_kernels() {
+    let mut setups = Setup::all(Engine::Sim);
+    setups.retain(|setup| setup.compiles_kernels());
+    check(&setups, 1, 1);
 }
 
 #[test]
 #[cfg(feature = "cuda")]
+#[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_the_gpu() {
-    check(Engine::Gpu, 1, 2);
+    check(&Setup::all(Engine::Gpu), 1, 2);
 }
 
 #[test]
 #[cfg(feature = "cuda")]
+#[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_cpu_and_gpu() {
-    check(Engine::Hybrid, 1, 2);
+    check(&Setup::all(Engine::Hybrid), 1, 2);
 }
 
 #[test]

@@ -1,0 +1,123 @@
+//! Rules at the stated limits, and systems that no compiler would finish.
+
+use std::sync::{Arc, Mutex};
+
+use trs_host::{Engine, Options, Rewriter, Watch};
+use trs_lang::{System, limits, load_bytes};
+
+use crate::agreement::{Exam, Setup};
+use crate::auto::{WALK, walk_term};
+
+const DECLARATIONS: &str = "
+sort T = struct A | B | C(T, T) | Id(T) | F(T) | G(T);
+var X : T;
+eqn Id(X) = X;
+";
+
+fn load(text: &str) -> System {
+    load_bytes("large", text.as_bytes()).unwrap_or_else(|errors| panic!("{errors}"))
+}
+
+fn nest(before: &str, inner: &str, after: &str, depth: usize) -> String {
+    format!("{}{inner}{}", before.repeat(depth), after.repeat(depth))
+}
+
+/// Every input must end. `engines` run it with their defaults, and on tiny heaps.
+fn check(text: &str, engines: &[Engine]) {
+    let system = load(&format!("{DECLARATIONS}{text}"));
+    let inputs = system.inputs.len();
+    let exam = Exam::new(system, 100_000);
+    assert_eq!(exam.rewrites().count(), inputs);
+    let mut setups: Vec<Setup> = engines.iter().copied().flat_map(Setup::all).collect();
+    setups.retain(|setup| match setup.engine {
+        Engine::Cpu => setup.shortcuts && setup.threads <= 3,
+        _ => setup.threads == 3,
+    });
+    if let Err(fault) = exam.sit(&setups) {
+        panic!("{}", fault.report);
+    }
+}
+
+#[test]
+fn the_deepest_pattern() {
+    let comb = |inner, depth| nest("C(", inner, ", A)", depth);
+    let depth = limits::PATTERN_DEPTH - 2;
+    let (pattern, fits, short) = (comb("X", depth), comb("B", depth), comb("B", depth - 1));
+    check(
+        &format!("F({pattern}) = X; input F({fits}); F({short});"),
+        &[Engine::Interp, Engine::Cpu, Engine::Sim],
+    );
+}
+
+#[test]
+fn long_right_hand_sides() {
+    let (calls, data) = (nest("Id(", "X", ")", 1500), nest("C(", "X", ", A)", 1500));
+    check(
+        &format!(
+            "F(X) = {calls}; G(C(X, B)) = C(G(X), F(X)); G(X) = {data}; input G(C(C(A, B), B));"
+        ),
+        &[Engine::Interp, Engine::Cpu, Engine::Sim],
+    );
+}
+
+#[test]
+fn the_most_arguments() {
+    let list = |item: &dyn Fn(usize) -> String| -> String {
+        (1..limits::ARITY).map(item).collect::<Vec<_>>().join(", ")
+    };
+    let (sorts, variables) = (list(&|_| "T".into()), list(&|index| format!("V{index}")));
+    let (calls, input) = (
+        list(&|index| format!("Id(V{index})")),
+        list(&|_| "B".into()),
+    );
+    check(
+        &format!(
+            "sort T = struct Turn(T, {sorts}); var {variables} : T;
+             eqn Turn(A, {variables}) = Turn({calls}, C(V1, V2));
+             input Turn(A, {input});"
+        ),
+        &[Engine::Interp, Engine::Cpu, Engine::Sim],
+    );
+}
+
+#[test]
+fn the_most_conditions() {
+    let condition = |depth| format!("Id(X) != {}", nest("C(", "A", ", A)", depth));
+    let conditions: Vec<String> = (0..limits::CONDITIONS).map(condition).collect();
+    let late = nest("C(", "A", ", A)", limits::CONDITIONS - 1);
+    check(
+        &format!(
+            "F(X) = A if {}; F(X) = B; input F(B); F({late});",
+            conditions.join(", ")
+        ),
+        &[Engine::Interp, Engine::Sim],
+    );
+}
+
+#[test]
+fn auto_interprets_a_system_too_big_to_compile() {
+    let rule =
+        |index| format!("sort Nat = struct F{index}(Nat); eqn F{index}(S(N)) = Id(S(S(N)));");
+    let ballast: String = (0..20_000).map(rule).collect();
+    let system = Arc::new(load(&format!("{WALK}{ballast} input {};", walk_term(16))));
+    let notes = Arc::new(Mutex::new(String::new()));
+    let sink = Arc::clone(&notes);
+    let options = Options {
+        note: Some(Arc::new(move |note| sink.lock().unwrap().push_str(note))),
+        ..Setup::all(Engine::Auto)[0].options()
+    };
+    let rewriter = Rewriter::new(Arc::clone(&system), options);
+    for _ in 0..1000 {
+        let outcome = rewriter
+            .normalise(system.inputs[0].root(), &Watch::default())
+            .unwrap();
+        assert_eq!(
+            (outcome.engine, outcome.rewrites),
+            (Engine::Interp, (4 << 16) - 3)
+        );
+        if notes.lock().unwrap().contains("minutes to compile") {
+            return;
+        }
+    }
+    panic!("the user was not told");
+}
