@@ -1,5 +1,7 @@
 //! Builds a result from the outside in, so that `Cons(X, Append(L, M))` runs as a loop.
 
+use core::hint::cold_path;
+
 use crate::{Machine, Place, Symbol, Term};
 
 /// Nested nodes, the innermost of which has a hole.
@@ -10,11 +12,15 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub const EMPTY: Self = Self {
-        first: Term::HOLE,
-        last: Term::HOLE,
-        hole: 0,
-    };
+    /// Any `hole` will do. If all the nodes have theirs there, it needs no register.
+    #[inline(always)]
+    pub const fn empty(hole: usize) -> Self {
+        Self {
+            first: Term::HOLE,
+            last: Term::HOLE,
+            hole,
+        }
+    }
 
     /// Puts `node`, whose argument `hole` is a hole, in the present hole.
     #[inline(always)]
@@ -22,6 +28,8 @@ impl Chain {
         if self.first.has_node() {
             machine.fill(self.last, self.hole, node);
         } else {
+            // Once a call at most. Saying so keeps it out of the loop.
+            cold_path();
             self.first = node;
         }
         (self.last, self.hole) = (node, hole);

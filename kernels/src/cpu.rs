@@ -230,7 +230,12 @@ impl Machine for Cpu {
 
     #[inline(always)]
     fn count_many(&mut self, rewrites: u64) {
-        self.0.rewrites = self.0.rewrites.saturating_add(rewrites);
+        let overflowed;
+        (self.0.rewrites, overflowed) = self.0.rewrites.overflowing_add(rewrites);
+        if overflowed {
+            cold_path();
+            self.0.rewrites = u64::MAX;
+        }
     }
 
     #[inline(always)]

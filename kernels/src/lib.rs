@@ -1,6 +1,7 @@
 //! Everything that is compiled together with rule functions, for a CPU or a GPU.
 #![no_std]
 
+mod attempt;
 mod chain;
 pub mod cpu;
 pub mod gpu;
@@ -10,6 +11,7 @@ mod packing;
 pub mod source;
 mod term;
 
+pub use attempt::{Attempt, Attempted};
 pub use chain::Chain;
 pub use machine::{Bounds, DEFER_WORDS, Machine, Place, RuleSet};
 pub use meter::{Meter, Metered};

@@ -117,8 +117,8 @@ pub unsafe trait RuleSet: Sync {
         arg: impl Fn(usize) -> Term,
     ) -> Term;
 
-    /// [`apply`](Self::apply), but may decline a helper symbol, or on a machine that nests a very
-    /// long function. This spares the CPU their compilation.
+    /// [`apply`](Self::apply), but may decline a helper that only takes up a call that was cut
+    /// short, or on a machine that nests a very long function. This spares the CPU their compilation.
     #[inline(always)]
     fn apply_common<M: Machine>(
         &self,

@@ -11,11 +11,14 @@ use crate::Term;
 pub struct Meter(i64);
 
 impl Meter {
-    /// The largest budget. With [`MOST_AT_ONCE`](Self::MOST_AT_ONCE) and eight statements to a
-    /// word, it keeps the rewrites from carrying into the words.
+    /// The largest budget.
     pub const MOST_WORDS: u32 = 1 << 22;
+    /// The most rewrites that are counted for each word charged, so that they never carry.
+    pub const REWRITES_A_WORD: u32 = 1 << 9;
+    /// Statements that allocate nothing still take time. This many are charged as a word.
+    pub const STATEMENTS_A_WORD: u32 = 8;
     /// The most rewrites that one statement may count here.
-    pub const MOST_AT_ONCE: u32 = 64;
+    pub const MOST_AT_ONCE: u32 = Self::REWRITES_A_WORD / Self::STATEMENTS_A_WORD;
     const WORD: i64 = 1 << 32;
 
     #[inline(always)]
@@ -54,6 +57,12 @@ impl Meter {
     #[inline(always)]
     pub const fn exhaust(&mut self) {
         self.0 |= -Self::WORD;
+    }
+
+    /// Charges and counts as much as took another meter from `before` to `after`.
+    #[inline(always)]
+    pub const fn add_change(&mut self, before: Self, after: Self) {
+        self.0 = self.0.wrapping_add(after.0.wrapping_sub(before.0));
     }
 }
 

@@ -42,8 +42,8 @@ impl Field {
 pub struct Packing<'a> {
     pub symbol: Symbol,
     pub fields: &'a [Field],
-    /// Whether the constructor takes its own kind, as `S` does. Then the payload is one more than
-    /// the codes, and payload 0 is the constant that ends the chain: `S(S(Zero))` is 2.
+    /// Whether the constructor shares its head with a constant, as `S` does with `Zero`. Then that
+    /// constant is payload 0, and any other payload is one more than the codes: `S(S(Zero))` is 2.
     pub chained: bool,
 }
 
@@ -80,23 +80,36 @@ impl Stride {
     /// How many rounds `term` allows. None unless it is a packed numeral, and stays one.
     #[inline(always)]
     pub const fn rounds(self, term: Term) -> u64 {
-        let number = term.payload();
-        if !term.is_packed(self.successor) {
+        if term.is_packed(self.successor) {
+            self.rounds_of_number(term.payload())
+        } else {
             0
-        } else if self.matched > self.rebuilt {
+        }
+    }
+
+    #[inline(always)]
+    pub const fn rounds_of_number(self, number: u64) -> u64 {
+        if self.matched > self.rebuilt {
             number.saturating_sub(self.rebuilt) / (self.matched - self.rebuilt)
         } else if number < self.matched {
             0
         } else if self.matched == self.rebuilt {
             u64::MAX
         } else {
-            (MAX_NUMERAL - number) / (self.rebuilt - self.matched)
+            MAX_NUMERAL.saturating_sub(number) / (self.rebuilt - self.matched)
         }
     }
 
     #[inline(always)]
     pub const fn after(self, term: Term, rounds: u64) -> Term {
-        let change = self.rebuilt.wrapping_sub(self.matched).wrapping_mul(rounds);
-        Term(term.0.wrapping_add(change << Term::PAYLOAD_SHIFT))
+        Term(
+            term.0
+                .wrapping_add(self.number_after(0, rounds) << Term::PAYLOAD_SHIFT),
+        )
+    }
+
+    #[inline(always)]
+    pub const fn number_after(self, number: u64, rounds: u64) -> u64 {
+        number.wrapping_add(self.rebuilt.wrapping_sub(self.matched).wrapping_mul(rounds))
     }
 }

@@ -25,14 +25,16 @@ macro_rules! files {
 /// What rule functions need on any machine. They name it as `trs_kernels`.
 pub const CORE: Group = Group {
     items: "extern crate self as trs_kernels;
+mod attempt;
 mod chain;
 mod machine;
 mod meter;
 mod packing;
 mod term;
-pub use {chain::*, machine::*, meter::*, packing::*, term::*};
+pub use {attempt::*, chain::*, machine::*, meter::*, packing::*, term::*};
 ",
     files: files![
+        "attempt.rs",
         "chain.rs",
         "machine.rs",
         "meter.rs",

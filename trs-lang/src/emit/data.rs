@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use trs_kernels::{Symbol, Term};
+use trs_kernels::{Field, Symbol, Term};
 
 use super::Module;
 use super::writer::{Writer, list};
@@ -74,16 +74,7 @@ impl Module<'_> {
             self.system.decl(symbol).name
         ));
         for (index, field) in packed.fields.iter().enumerate() {
-            let trs_kernels::Field {
-                base,
-                shift,
-                bits,
-                offset,
-            } = field;
-            let value = format!(
-                "Field {{ base: Term({:#x}), shift: {shift}, bits: {bits}, offset: {offset} }}",
-                base.0
-            );
+            let value = field_text(*field);
             out.line(format!("const {head}_ARG{index}: Field = {value};"));
         }
 
@@ -123,4 +114,14 @@ impl Module<'_> {
         out.line(format!("field.decode(term.payload(){minus})"));
         out.close();
     }
+}
+
+pub fn field_text(field: Field) -> String {
+    let Field {
+        base: Term(base),
+        shift,
+        bits,
+        offset,
+    } = field;
+    format!("Field {{ base: Term({base:#x}), shift: {shift}, bits: {bits}, offset: {offset} }}")
 }

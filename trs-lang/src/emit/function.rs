@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use trs_kernels::{Meter, Stride, Symbol, Term};
 
-use super::Module;
 use super::plan::Facts;
 use super::writer::{Writer, list};
+use super::{Module, table};
 use crate::Variant;
 use crate::program::ir::{Block, Function, Move, Op, Purpose, Reg, Stmt, Test, deep};
 
@@ -15,7 +15,9 @@ pub struct FunctionWriter<'a> {
     symbol: Symbol,
     function: &'a Function,
     facts: Facts,
-    chained: bool,
+    mops_up: bool,
+    /// Set if the function builds a chain.
+    first_hole: Option<usize>,
     names: FxHashMap<Reg, String>,
     /// The registers that may be pending here. No other is checked.
     pending: FxHashSet<Reg>,
@@ -34,9 +36,12 @@ impl<'a> FunctionWriter<'a> {
             .enumerate()
             .map(|(index, &reg)| (reg, format!("a{index}")))
             .collect();
-        let chained = function
-            .body
-            .any(|stmt| matches!(stmt, Stmt::Extend { .. }));
+        let mut first_hole = None;
+        function.body.walk(&mut |stmt| {
+            if let Stmt::Extend { hole, .. } = stmt {
+                first_hole.get_or_insert(*hole);
+            }
+        });
         let facts = module.plan.facts(symbol);
         Self {
             module,
@@ -44,7 +49,8 @@ impl<'a> FunctionWriter<'a> {
             symbol,
             function,
             facts,
-            chained,
+            mops_up: false,
+            first_hole,
             names,
             pending: FxHashSet::default(),
         }
@@ -70,31 +76,20 @@ impl<'a> FunctionWriter<'a> {
             self.out
                 .comment("Goes on once a condition has been evaluated.");
         }
-        if self.facts.direct {
+        if self.facts.is_tiny() {
+            self.out.line("#[inline(always)]");
+        } else if self.facts.direct {
             self.out.line("#[inline]");
         }
-        self.out.open(format!(
-            "pub fn {}<M: Machine>(m: &mut M, mut meter: Meter{declared}) -> Metered",
-            self.module.names.function(self.symbol)
-        ));
+        let name = self.module.names.function(self.symbol);
+        let signature = format!("<M: Machine>(m: &mut M, mut meter: Meter{declared}) -> Metered");
+        self.out.open(format!("pub fn {name}{signature}"));
         if !self.facts.direct {
-            let declined = if self.facts.is_declined() {
-                "M::NESTS || "
-            } else {
-                ""
-            };
-            self.out.open(format!(
-                "if {declined}!m.may_enter(&mut meter, {})",
-                self.facts.words
-            ));
-            self.out.line(format!(
-                "return Metered({}, meter);",
-                self.node("defer", "Inner", self.symbol, params)
-            ));
-            self.out.close();
+            self.enter();
         }
-        if self.chained {
-            self.out.line("let mut chain = Chain::EMPTY;");
+        if let Some(hole) = self.first_hole {
+            self.out
+                .line(format!("let mut chain = Chain::empty({hole});"));
         }
         if loops {
             self.out.open("loop");
@@ -103,6 +98,26 @@ impl<'a> FunctionWriter<'a> {
         if loops {
             self.out.close();
         }
+        self.out.close();
+        if self.mops_up {
+            self.out.line("");
+            self.out.comment(
+                "For stuck terms and overflows. A loop in its place would slow the usual case.",
+            );
+            self.out.line("#[cold]\n#[inline(never)]");
+            self.out.open(format!("fn {name}_again{signature}"));
+            self.enter();
+            self.out
+                .line(format!("{name}(m, meter, {})", self.list(params)));
+            self.out.close();
+        }
+    }
+
+    fn enter(&mut self) {
+        let deferred = self.node("defer", "Inner", self.symbol, &self.function.params);
+        self.out
+            .open(format!("if !m.may_enter(&mut meter, {})", self.facts.words));
+        self.out.line(format!("return Metered({deferred}, meter);"));
         self.out.close();
     }
 
@@ -126,7 +141,7 @@ impl<'a> FunctionWriter<'a> {
                     awaited.extend(regs.iter().copied().filter(|reg| self.pending.remove(reg)));
                 }
                 Stmt::Fire(rule) => {
-                    self.rule_comment(*rule);
+                    self.out.comment(&self.module.rule_comment(*rule));
                     self.out.line("m.count(&mut meter, 1);");
                 }
                 Stmt::Count(rewrites) if *rewrites <= Meter::MOST_AT_ONCE.into() => {
@@ -146,24 +161,12 @@ impl<'a> FunctionWriter<'a> {
                     ));
                     self.out.line(format!("chain.extend(m, node, {hole});"));
                 }
-                Stmt::Repeat(args) => {
-                    if !args.is_empty() {
-                        self.out.line(format!(
-                            "({},) = ({},);",
-                            self.list(&self.function.params),
-                            self.list(args)
-                        ));
-                    }
-                    self.out
-                        .open(format!("if m.may_run(&mut meter, {})", self.facts.words));
-                    self.out.line("continue;");
-                    self.out.close();
-                    self.finish(self.node("defer", "Inner", self.symbol, &self.function.params));
-                }
+                Stmt::Repeat(args) => self.repeat(args, self.function.only_mops_up(block)),
                 Stmt::Return(op) => {
                     let exact = self.module.program.variant() == Variant::Plain;
-                    let tail_call =
-                        matches!(op, Op::Call(..)) && !self.facts.direct && !self.chained;
+                    let tail_call = matches!(op, Op::Call(..))
+                        && !self.facts.direct
+                        && self.first_hole.is_none();
                     self.finish(self.value(op, if exact || tail_call { "Root" } else { "Inner" }));
                 }
                 Stmt::Unreachable => {
@@ -174,6 +177,32 @@ impl<'a> FunctionWriter<'a> {
             }
         }
         self.pending.extend(awaited);
+    }
+
+    fn repeat(&mut self, args: &[Reg], mops_up: bool) {
+        let params = &self.function.params;
+        if !args.is_empty() {
+            self.out.line(format!(
+                "({},) = ({},);",
+                self.list(params),
+                self.list(args)
+            ));
+        }
+        if mops_up {
+            self.mops_up = true;
+            self.out.open("if M::NESTS");
+            let name = self.module.names.function(self.symbol);
+            self.finish(format!(
+                "{name}_again(m, meter, {}).keep(&mut meter)",
+                self.list(params)
+            ));
+            self.out.close();
+        }
+        self.out
+            .open(format!("if m.may_run(&mut meter, {})", self.facts.words));
+        self.out.line("continue;");
+        self.out.close();
+        self.finish(self.node("defer", "Inner", self.symbol, params));
     }
 
     fn assign(&mut self, reg: Reg, op: &Op) {
@@ -193,7 +222,12 @@ impl<'a> FunctionWriter<'a> {
     }
 
     fn finish(&mut self, value: String) {
-        match self.module.program.fill_helper().filter(|_| self.chained) {
+        match self
+            .module
+            .program
+            .fill_helper()
+            .filter(|_| self.first_hole.is_some())
+        {
             Some(fill) => {
                 self.out.line(format!("let inside = {value};"));
                 self.out.line(format!(
@@ -207,6 +241,14 @@ impl<'a> FunctionWriter<'a> {
 
     fn switch(&mut self, on: Reg, arms: &[(Test, Block)], otherwise: &Block) {
         let (on, names) = (self.names[&on].clone(), &self.module.names);
+        let (rows, arms) = table::split(arms, |_| true);
+        if !rows.is_empty() {
+            self.module
+                .open_table(self.out, &on, &rows, |term| names.literal(term));
+            self.out.line("m.count(&mut meter, rewrites);");
+            self.finish("result".into());
+            self.out.close();
+        }
         let (mut literals, mut heads) = (Vec::new(), Vec::new());
         for (test, block) in arms {
             match *test {
@@ -244,26 +286,21 @@ impl<'a> FunctionWriter<'a> {
     }
 
     fn leap(&mut self, moves: &[Move], rule: Option<usize>) {
-        let stride = |one: &Move| {
-            let Stride {
-                successor,
-                matched,
-                rebuilt,
-            } = one.stride;
+        let allowed = |(index, one): (usize, &Move)| {
             format!(
-                "Stride {{ successor: {}, matched: {matched}, rebuilt: {rebuilt} }}",
-                self.module.names.symbol(successor)
+                ".min(strides[{index}].rounds_of_number({}.payload()))",
+                self.names[&one.from]
             )
         };
-        let strides = list(moves, ", ", stride);
-        let allowed = |(index, one): (usize, &Move)| {
-            format!(".min(strides[{index}].rounds({}))", self.names[&one.from])
-        };
         let rounds = list(moves.iter().enumerate(), "", allowed);
-        rule.into_iter().for_each(|rule| self.rule_comment(rule));
-        self.out.comment("All the rounds at once.");
-        self.out.line(format!("let strides = [{strides}];"));
-        self.out.line(format!("let rounds = u64::MAX{rounds};"));
+        let packed = list(moves, " & ", |one| {
+            let successor = self.module.names.symbol(one.stride.successor);
+            format!("{}.is_packed({successor})", self.names[&one.from])
+        });
+        self.module.strides(self.out, moves, rule);
+        self.out.line(format!(
+            "let rounds = if {packed} {{ u64::MAX{rounds} }} else {{ cold_path(); 0 }};"
+        ));
         for (index, one) in moves.iter().enumerate() {
             let to = self.define(one.to);
             self.out.line(format!(
@@ -306,8 +343,10 @@ impl<'a> FunctionWriter<'a> {
                 None => self.node("build", place, *symbol, args),
             },
             Op::Call(symbol, args) => {
+                let attempts = self.module.unboxed.attempts(self.symbol, *symbol);
+                let entry = if attempts { "_attempted" } else { "" };
                 let call = format!(
-                    "{}(m, meter{}).keep(&mut meter)",
+                    "{}{entry}(m, meter{}).keep(&mut meter)",
                     names.function(*symbol),
                     passed(args)
                 );
@@ -360,24 +399,34 @@ impl<'a> FunctionWriter<'a> {
     fn list(&self, regs: &[Reg]) -> String {
         list(regs, ", ", |reg| self.names[reg].clone())
     }
-
-    fn rule_comment(&mut self, rule: usize) {
-        let rule = &self.module.system.rules[rule];
-        let file = rule
-            .origin
-            .file
-            .rsplit(['/', '\\'])
-            .next()
-            .unwrap_or_default();
-        self.out.comment(&format!(
-            "{file}:{}  {}",
-            rule.origin.line,
-            self.module.system.show_rule(rule)
-        ));
-    }
 }
 
 impl Module<'_> {
+    pub(super) fn rule_comment(&self, rule: usize) -> String {
+        let rule = &self.system.rules[rule];
+        let file = rule.origin.file.rsplit(['/', '\\']).next();
+        let (file, line) = (file.unwrap_or_default(), rule.origin.line);
+        format!("{file}:{line}  {}", self.system.show_rule(rule))
+    }
+
+    /// Starts a leap.
+    pub(super) fn strides(&self, out: &mut Writer, moves: &[Move], rule: Option<usize>) {
+        let stride = |one: &Move| {
+            let Stride {
+                successor,
+                matched,
+                rebuilt,
+            } = one.stride;
+            let successor = self.names.symbol(successor);
+            format!("Stride {{ successor: {successor}, matched: {matched}, rebuilt: {rebuilt} }}")
+        };
+        if let Some(rule) = rule {
+            out.comment(&self.rule_comment(rule));
+        }
+        out.comment("All the rounds at once.");
+        out.line(format!("let strides = [{}];", list(moves, ", ", stride)));
+    }
+
     /// A plain program leaves even constants to the machine.
     pub(super) fn constant(&self, term: Term, place: &str) -> String {
         match self.program.variant() {

@@ -4,6 +4,8 @@ mod data;
 mod function;
 mod names;
 mod plan;
+mod table;
+mod unboxed;
 mod writer;
 
 use trs_kernels::{Bounds, Symbol};
@@ -11,6 +13,7 @@ use trs_kernels::{Bounds, Symbol};
 use self::function::FunctionWriter;
 use self::names::Names;
 use self::plan::Plan;
+use self::unboxed::Unboxed;
 use self::writer::{Writer, list};
 use crate::{Program, System};
 
@@ -23,7 +26,7 @@ pub mod functions {
 
 use core::hint::{cold_path, unreachable_unchecked};
 use trs_kernels::Place::{Inner, Root};
-use trs_kernels::{Bounds, Chain, Field, Machine, Meter, Metered, RuleSet, Stride, Symbol, Term};
+use trs_kernels::{Attempt, Attempted, Bounds, Chain, Field, Machine, Meter, Metered, RuleSet, Stride, Symbol, Term};
 
 const SAME: Symbol = Term::SAME.head();";
 
@@ -34,13 +37,16 @@ pub fn emit_rust(system: &System, program: &Program) -> String {
         program,
         names: Names::new(system, program),
         plan: Plan::new(program),
+        unboxed: Unboxed::new(system, program),
     };
     let mut out = Writer::default();
     out.line(PRELUDE);
     module.constants(&mut out);
+    module.sort_fields(&mut out);
     for symbol in program.symbols() {
         if let Some(function) = program.function(symbol) {
             FunctionWriter::write(&module, &mut out, symbol, function);
+            module.unboxed_form(&mut out, symbol, function);
         } else if let Some(packed) = program.layout().packed(symbol) {
             module.packing(&mut out, symbol, packed);
         }
@@ -60,6 +66,7 @@ struct Module<'a> {
     program: &'a Program,
     names: Names<'a>,
     plan: Plan<'a>,
+    unboxed: Unboxed,
 }
 
 impl Module<'_> {
@@ -86,7 +93,7 @@ impl Module<'_> {
         out.open("let result = match symbol");
         self.program
             .symbols()
-            .filter(|&symbol| self.program.is_helper(symbol))
+            .filter(|&symbol| !self.program.is_common(symbol))
             .for_each(|symbol| self.dispatch(out, symbol));
         out.line("_ => return self.apply_common(m, symbol, arg).unwrap_or(Term::HOLE),");
         out.close_with(";");
@@ -99,7 +106,11 @@ impl Module<'_> {
         out.open(format!("fn apply_common{parameters} -> Option<Term>"));
         out.line("let mut meter = m.meter();");
         out.open("let result = match symbol");
-        for symbol in self.system.all_symbols() {
+        for symbol in self
+            .program
+            .symbols()
+            .filter(|&symbol| self.program.is_common(symbol))
+        {
             if self.plan.facts(symbol).is_declined() {
                 out.line(format!(
                     "{} if M::NESTS => return None,",
@@ -121,7 +132,12 @@ impl Module<'_> {
         let indices = 0..self.program.arity(symbol);
         let passed = list(indices.clone(), "", |index| format!(", arg({index})"));
         let step = if !self.program.is_constructor(symbol) {
-            format!("{name}(m, meter{passed}).keep(&mut meter)")
+            let entry = if self.unboxed.has_entry(symbol) {
+                "_attempted"
+            } else {
+                ""
+            };
+            format!("{name}{entry}(m, meter{passed}).keep(&mut meter)")
         } else if let Some(constant) = indices
             .is_empty()
             .then(|| self.program.layout().pack(symbol, &[]))

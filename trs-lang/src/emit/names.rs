@@ -28,7 +28,8 @@ impl<'a> Names<'a> {
                 Purpose::CompareArguments => "compare_arguments".into(),
                 Purpose::Both => "both".into(),
                 Purpose::Fill => "fill".into(),
-                Purpose::AddSuccessors => "add_successors".into(),
+                Purpose::Accumulate(of) => format!("{}_counting", of_user(of)),
+                Purpose::AddSuccessors(_) => "add_successors".into(),
             };
             format!("{stem}_{}", symbol.0)
         };

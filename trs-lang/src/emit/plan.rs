@@ -3,12 +3,11 @@
 //! Every cycle of calls has a function that asks, and so has every large tree of calls. The rest
 //! are called directly, at no cost once inlined, and their callers ask on their behalf.
 
-use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsEvent, depth_first_search};
 use rustc_hash::FxHashSet;
-use trs_kernels::{Bounds, DEFER_WORDS, Symbol};
+use trs_kernels::{Bounds, DEFER_WORDS, Meter, Symbol};
 
-use crate::program::ir::{Function, Op, Purpose, Reg, Stmt};
+use crate::program::ir::{Block, Function, Op, Purpose, Reg, Stmt};
 use crate::program::makes_node;
 use crate::{Program, Variant};
 
@@ -17,8 +16,9 @@ const DIRECT_SIZE: usize = 600;
 /// The most that a function may ask for and still be compiled for the CPU. The time to compile one
 /// grows with the square of its longest path, and this many words take a few seconds.
 const COMPILED_WORDS: u32 = 2000;
-/// Statements that allocate nothing still take time. This many cost as much as a word.
-const STATEMENTS_A_WORD: u64 = 8;
+pub const STATEMENTS_A_WORD: u64 = Meter::STATEMENTS_A_WORD as u64;
+/// The most statements in a function that is copied into each caller, whatever LLVM thinks.
+pub const TINY_SIZE: usize = 16;
 /// The stack that the search needs for each function on its path.
 const SEARCH_FRAME: usize = 1024;
 
@@ -36,6 +36,10 @@ impl Facts {
     /// Whether a machine that nests leaves the function to the interpreter.
     pub fn is_declined(self) -> bool {
         !self.direct && self.words > COMPILED_WORDS
+    }
+
+    pub fn is_tiny(self) -> bool {
+        self.direct && self.size <= TINY_SIZE
     }
 }
 
@@ -168,22 +172,7 @@ fn narrow(number: u64) -> u32 {
 
 /// The symbols, each after its callees but for those that close a cycle; and those.
 fn callees_first(program: &Program) -> (Vec<Symbol>, FxHashSet<Symbol>) {
-    let mut graph = DiGraph::<(), ()>::new();
-    program.symbols().for_each(|_| _ = graph.add_node(()));
-    for (symbol, function) in program
-        .symbols()
-        .filter_map(|symbol| Some((symbol, program.function(symbol)?)))
-    {
-        function.body.walk(&mut |stmt| {
-            if let Some(Op::Call(callee, _)) = stmt.op() {
-                graph.add_edge(
-                    NodeIndex::new(symbol.index()),
-                    NodeIndex::new(callee.index()),
-                    (),
-                );
-            }
-        });
-    }
+    let graph = program.call_graph(Block::callees);
     let (mut order, mut recursive) = (Vec::new(), FxHashSet::default());
     let stack = SEARCH_FRAME * (program.symbol_count() + 64);
     stacker::maybe_grow(stack, stack, || {

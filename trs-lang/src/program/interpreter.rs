@@ -117,7 +117,7 @@ impl Interpreter {
         frame: &mut [Term],
     ) -> Term {
         let (regs, scratch) = frame.split_at_mut(routine.scratch);
-        let (mut next, mut chain) = (0, Chain::EMPTY);
+        let (mut next, mut chain) = (0, Chain::empty(0));
         let result = loop {
             let instruction = &routine.code[next as usize];
             next += 1;

@@ -121,7 +121,10 @@ pub enum Purpose {
     CompareArguments,
     Both,
     Fill,
-    AddSuccessors,
+    /// The rules of a symbol, with the successors that are still to go around the result.
+    Accumulate(Symbol),
+    /// Of this successor.
+    AddSuccessors(Symbol),
 }
 
 #[derive(Clone, Debug)]
@@ -130,6 +133,26 @@ pub struct Function {
     pub params: Vec<Reg>,
     /// Never falls through.
     pub body: Block,
+}
+
+impl Function {
+    /// Whether a block fires the rule of the function's only leap, which leaves it nothing but
+    /// stuck terms and overflows.
+    pub fn only_mops_up(&self, block: &Block) -> bool {
+        match self.body[..] {
+            [Stmt::Leap { .. }, Stmt::Leap { .. }, ..] => false,
+            [Stmt::Leap { rule: None, .. }, ..] => true,
+            [
+                Stmt::Leap {
+                    rule: Some(leapt), ..
+                },
+                ..,
+            ] => block
+                .iter()
+                .any(|stmt| matches!(stmt, Stmt::Fire(rule) if *rule == leapt)),
+            _ => false,
+        }
+    }
 }
 
 impl Op {
@@ -264,6 +287,12 @@ impl Block {
             stmt.blocks_mut()
                 .for_each(|block| deep(|| block.walk_mut(visit)));
         }
+    }
+
+    /// Visits this block and all inside it.
+    pub fn each_block(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        self.walk(&mut |stmt| stmt.blocks().for_each(&mut *visit));
     }
 
     pub fn any(&self, test: impl Fn(&Stmt) -> bool) -> bool {

@@ -14,8 +14,10 @@ pub enum Form {
 #[derive(Clone, Debug)]
 pub struct Packed {
     pub fields: Vec<Field>,
-    /// The constant that payload 0 stands for, if the constructor is chained.
+    /// The constant that payload 0 stands for, if it and this constructor are all of their sort.
     pub end: Option<Symbol>,
+    /// The field for a value of no fixed width, which is above the others.
+    pub open: Option<usize>,
     /// Whether every normal form fits, so that none is boxed.
     pub always: bool,
 }
@@ -42,6 +44,10 @@ impl Layout {
             Some(Form::Packed(packed)) => Some(packed),
             _ => None,
         }
+    }
+
+    pub(crate) fn is_always_boxed(&self, symbol: Symbol) -> bool {
+        matches!(self.forms[symbol.index()], Form::Boxed)
     }
 
     /// The immediate that stands for `symbol` on normal forms, unless it needs a node.
@@ -82,11 +88,8 @@ impl Layout {
     pub fn size(&self, term: Term) -> u64 {
         match self.packed(term.head()) {
             None => 1,
-            Some(Packed {
-                end: Some(_),
-                fields,
-                ..
-            }) if fields.len() == 1 || term.payload() == 0 => term.payload() + 1,
+            Some(packed) if packed.is_successor(term.head()) => term.payload() + 1,
+            Some(packed) if packed.end.is_some() && term.payload() == 0 => 1,
             Some(packed) => self.size_of_record(term, packed.fields.len()),
         }
     }
@@ -100,7 +103,9 @@ impl Layout {
     /// Zero, if `symbol` is the successor of numerals.
     pub(crate) fn zero_of(&self, symbol: Symbol) -> Option<Term> {
         let packed = self.packed(symbol)?;
-        (packed.end.is_some() && packed.fields.len() == 1).then(|| Term::immediate(symbol, 0))
+        packed
+            .is_successor(symbol)
+            .then(|| Term::immediate(symbol, 0))
     }
 
     /// The one handle that a pattern matches, if there is just one and it is an immediate.
@@ -120,6 +125,11 @@ impl Layout {
 }
 
 impl Packed {
+    #[inline]
+    fn is_successor(&self, symbol: Symbol) -> bool {
+        matches!(self.fields[..], [field] if field.base == Term::immediate(symbol, 0))
+    }
+
     #[inline]
     fn packing(&self, symbol: Symbol) -> Packing<'_> {
         Packing {

@@ -1,6 +1,7 @@
 //! From a checked system to one decision tree for each defined symbol.
 
 mod bytecode;
+mod calls;
 mod equality;
 mod interpreter;
 pub(crate) mod ir;
@@ -16,11 +17,14 @@ use trs_kernels::Symbol;
 
 pub(crate) use self::bytecode::makes_node;
 pub use self::interpreter::Interpreter;
-use self::ir::{Function, Regs};
+use self::ir::{Function, Purpose, Regs};
 pub use self::layout::Layout;
 use self::lower::Lowering;
 use self::passes::totality::Totality;
-use self::passes::{closed_forms, dead_code, fold_constants, loops, packing, share_conditions};
+use self::passes::{
+    accumulate, closed_forms, dead_code, fold_constants, loops, packing, reuse_nodes,
+    share_conditions,
+};
 use self::signature::Signature;
 use crate::System;
 
@@ -73,8 +77,10 @@ impl Program {
         dead_code::run(&mut program);
         unravel::run(&mut program);
         share_conditions::run(&mut program, regs);
-        closed_forms::run(&mut program, signature, regs);
+        let accumulators = accumulate::run(&mut program, regs);
+        closed_forms::run(&mut program, signature, &accumulators, regs);
         loops::run(&mut program, regs);
+        reuse_nodes::run(&mut program);
         dead_code::run(&mut program);
         program
     }
@@ -177,6 +183,16 @@ impl Program {
         self.symbols()
             .filter(|&symbol| !self.is_helper(symbol) && !self.is_constructor(symbol))
             .collect()
+    }
+
+    /// Whether a step may be long. Other helpers only take up a call that was cut short.
+    pub(crate) fn is_common(&self, symbol: Symbol) -> bool {
+        self.function(symbol).is_none_or(|function| {
+            matches!(
+                function.purpose,
+                Purpose::Rules | Purpose::Accumulate(_) | Purpose::AddSuccessors(_)
+            )
+        })
     }
 
     fn function_mut(&mut self, symbol: Symbol) -> &mut Function {

@@ -1,17 +1,18 @@
 //! Each pass applies to the shapes that it is meant for, and to no others. That it keeps results
 //! and counts is tested against the oracle, with the engines.
 
-use super::ir::{Op, Stmt};
+use super::ir::{Op, Purpose, Stmt};
 use super::{Program, Variant};
-use crate::{Symbol, System, load_bytes};
+use crate::{Symbol, System, emit_rust, load_bytes};
 
 const DECLARATIONS: &str = "
 sort Nat = Zero | S(Nat) | Plus(Nat, Nat) | Pred(Nat) | Two | Spin;
      Bool = True | False | Lt(Nat, Nat) | Not(Bool);
      Bits = One | Bit(Bool, Bits);
      Pair = Both(Bool, Bool);
+     Maybe = None | Some(Pair);
      List = Nil | Cons(Nat, List) | F(List) | G(List) | Pick(Nat, Nat);
-var X, Y : Nat; L : List; B : Bool;
+var X, Y : Nat; L : List; B : Bool; P : Bits;
 eqn Plus(Zero, Y) = Y; Plus(S(X), Y) = S(Plus(X, Y));
     Pred(S(X)) = X; Spin = Spin; Two = Plus(S(Zero), S(Zero));
     Not(True) = False; Not(False) = True;
@@ -39,12 +40,19 @@ impl Case {
             .unwrap()
     }
 
+    /// Looks in the helper that counts successors too.
     fn has(&self, name: &str, test: fn(&Stmt) -> bool) -> bool {
-        self.program
-            .function(self.symbol(name))
-            .unwrap()
-            .body
-            .any(test)
+        let symbol = self.symbol(name);
+        let functions = self.program.functions.iter().flatten();
+        functions
+            .filter(|function| function.purpose == Purpose::Accumulate(symbol))
+            .chain(self.program.function(symbol))
+            .any(|function| function.body.any(test))
+    }
+
+    fn has_unboxed_form(&self, name: &str) -> bool {
+        let function = format!("fn {}_{}_unboxed", name.to_lowercase(), self.symbol(name).0);
+        emit_rust(&self.system, &self.program).contains(&function)
     }
 }
 
@@ -99,6 +107,37 @@ fn mutual_recursion_under_a_constructor_is_a_loop() {
 }
 
 #[test]
+fn recursion_under_a_successor_is_a_loop_unless_it_goes_through_a_partner() {
+    let repeats = |stmt: &Stmt| matches!(stmt, Stmt::Repeat(_));
+    let rules = "sort Nat = Len(List); eqn Len(Cons(X, L)) = S(S(Len(L)));";
+    assert!(Case::new(rules).has("Len", repeats));
+    let partnered = Case::new(&format!(
+        "{rules} sort Nat = Size(List); eqn Len(L) = Size(L); Size(Cons(X, L)) = Len(L);"
+    ));
+    assert!(partnered.has("Len", calls));
+}
+
+#[test]
+fn a_matched_node_is_not_built_again() {
+    let builds = |stmt: &Stmt| matches!(stmt, Stmt::Let(_, Op::Build(..)));
+    let case = |rebuilt| Case::new(&format!("G(L) = L; F(Cons(X, Cons(Y, L))) = G({rebuilt});"));
+    assert!(!case("Cons(X, Cons(Y, L))").has("F", builds));
+    assert!(case("Cons(X, L)").has("F", builds));
+}
+
+#[test]
+fn linear_recursion_on_packed_terms_is_unboxed() {
+    let case = Case::new(
+        "sort Bits = Flip(Bits) | Twice(Bits); Nat = Len(List);
+     eqn Flip(One) = One; Flip(Bit(B, P)) = Bit(Not(B), Flip(P));
+         Twice(Bit(B, P)) = Twice(Twice(P));
+         Len(Nil) = Zero; Len(Cons(X, L)) = S(Len(L));",
+    );
+    assert!(case.has_unboxed_form("Flip") && case.has_unboxed_form("Not"));
+    assert!(!case.has_unboxed_form("Twice") && !case.has_unboxed_form("Len"));
+}
+
+#[test]
 fn a_partial_symbol_opens_every_sort_that_depends_on_its_own() {
     let total = |stmt: &Stmt| matches!(stmt, Stmt::Unreachable);
     assert!(Case::new("Lt(X, Y) = True;").has("Not", total));
@@ -113,6 +152,7 @@ fn numerals_bits_and_records_are_packed_but_not_lists_of_numbers() {
     assert!(packed("S").is_some_and(|form| form.end == Some(case.symbol("Zero"))));
     assert!(packed("Bit").is_some_and(|form| form.end == Some(case.symbol("One"))));
     assert!(packed("Both").is_some_and(|form| form.always));
+    assert!(packed("Some").is_some_and(|form| form.end == Some(case.symbol("None"))));
     assert!(packed("Cons").is_none());
 }
 

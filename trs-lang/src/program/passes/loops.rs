@@ -5,8 +5,6 @@
 //! has no rules, so it makes no difference that its node is made before its last argument is
 //! known. That does not hold for a packed one, whose form depends on the argument.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use trs_kernels::Symbol;
 
@@ -17,19 +15,13 @@ use crate::program::ir::{Block, Function, Op, Purpose, Reg, Regs, Stmt, deep};
 const COPIED: usize = 160;
 
 pub fn run(program: &mut Program, regs: &mut Regs) {
-    let recursion = cycles(program, |body, found| {
-        body.walk(&mut |stmt| {
-            if let Some(&Op::Call(callee, _)) = stmt.op() {
-                found.push(callee);
-            }
+    let recursion = program.cycles(Block::callees);
+    let tails = program.cycles(|body| {
+        let mut found = Vec::new();
+        body.each_block(&mut |block| {
+            found.extend(tail_call(program, &recursion, block).map(|call| call.callee));
         });
-    });
-    let tails = cycles(program, |body, found| {
-        let mut visit = |block: &Block| {
-            found.extend(tail_call(program, &recursion, block).map(|call| call.callee))
-        };
-        visit(body);
-        body.walk(&mut |stmt| stmt.blocks().for_each(&mut visit));
+        found
     });
 
     let size = |symbol| {
@@ -56,7 +48,11 @@ pub fn run(program: &mut Program, regs: &mut Regs) {
         .block(&mut body);
         (symbol, body)
     };
-    let bodies: Vec<_> = program.defined().into_iter().map(looped).collect();
+    let bodies: Vec<_> = program
+        .symbols()
+        .filter(|&symbol| program.is_common(symbol) && !program.is_constructor(symbol))
+        .map(looped)
+        .collect();
     if bodies
         .iter()
         .any(|(_, body)| body.any(|stmt| matches!(stmt, Stmt::Extend { .. })))
@@ -72,33 +68,6 @@ pub fn run(program: &mut Program, regs: &mut Regs) {
     for (symbol, body) in bodies {
         program.function_mut(symbol).body = body;
     }
-}
-
-/// For each symbol, a number that it shares with those on a cycle with it.
-fn cycles(program: &Program, callees: impl Fn(&Block, &mut Vec<Symbol>)) -> Vec<usize> {
-    let mut graph = DiGraph::<(), ()>::new();
-    program.symbols().for_each(|_| _ = graph.add_node(()));
-    for symbol in program.defined() {
-        let mut found = Vec::new();
-        callees(
-            &program.function(symbol).expect("it is defined").body,
-            &mut found,
-        );
-        for callee in found {
-            graph.add_edge(
-                NodeIndex::new(symbol.index()),
-                NodeIndex::new(callee.index()),
-                (),
-            );
-        }
-    }
-    let mut cycle_of = vec![0; program.symbol_count()];
-    for (cycle, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-        members
-            .into_iter()
-            .for_each(|member| cycle_of[member.index()] = cycle);
-    }
-    cycle_of
 }
 
 /// The last call of a block, where only constructors stand between it and the result.

@@ -1,9 +1,11 @@
 //! Optimisations. Each keeps normal forms and counts of rewrites, and says why.
 
+pub mod accumulate;
 pub mod closed_forms;
 pub mod dead_code;
 pub mod fold_constants;
 pub mod loops;
 pub mod packing;
+pub mod reuse_nodes;
 pub mod share_conditions;
 pub mod totality;

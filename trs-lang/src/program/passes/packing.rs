@@ -5,7 +5,7 @@
 //! as it is over a stuck term or past the largest numeral. So each term has one form.
 
 use rustc_hash::FxHashMap;
-use trs_kernels::{Field, Symbol, Term};
+use trs_kernels::{Field, MAX_NUMERAL, Symbol, Term};
 
 use super::totality::Totality;
 use crate::program::ir::deep;
@@ -94,12 +94,13 @@ impl Packer<'_> {
             return Some(code);
         }
 
+        let end = chain.map(|(end, _)| end).filter(|_| all.len() == 2);
         let codes: Vec<_> = compounds
             .iter()
-            .filter_map(|&symbol| self.pack_record(symbol))
+            .filter_map(|&symbol| self.pack_record(symbol, end))
             .collect();
         match codes[..] {
-            [code] if all.len() == 1 => Some(Code {
+            [code] if all.len() == 1 || end.is_some() => Some(Code {
                 always: code.always && closed,
                 ..code
             }),
@@ -108,22 +109,32 @@ impl Packer<'_> {
         }
     }
 
-    fn pack_record(&mut self, symbol: Symbol) -> Option<Code> {
+    /// `end` is the only other constructor of the sort, a constant, which then takes payload 0.
+    fn pack_record(&mut self, symbol: Symbol, end: Option<Symbol>) -> Option<Code> {
         let sorts = &self.signature.system.decl(symbol).args;
         let codes: Vec<_> = sorts
             .iter()
             .map(|&sort| self.code(sort))
             .collect::<Option<_>>()?;
-        let fields = fields(&codes, Term::PAYLOAD_BITS)?;
+        let carry = u32::from(end.is_some());
+        let fields = fields(&codes, Term::PAYLOAD_BITS - carry)?;
         let symbols = Some(codes.iter().map(|code| code.symbols).sum::<u32>() + 1)
             .filter(|&sum| sum <= RECORD_SYMBOLS)?;
         let always = codes.iter().all(|code| code.always);
         self.layout.forms[symbol.index()] = Form::Packed(Packed {
             fields,
-            end: None,
+            end,
+            open: open(&codes),
             always,
         });
-        let bits = codes.iter().map(|code| code.bits).sum();
+        if let Some(end) = end {
+            self.layout.forms[end.index()] = Form::Constant(Term::immediate(symbol, 0));
+        }
+        let bits = codes
+            .iter()
+            .map(|code| code.bits)
+            .chain([Some(carry)])
+            .sum();
         Some(Code {
             base: Term::immediate(symbol, 0),
             shift: Term::PAYLOAD_SHIFT,
@@ -165,6 +176,7 @@ impl Packer<'_> {
         self.layout.forms[link.index()] = Form::Packed(Packed {
             fields,
             end: Some(end),
+            open: open(&codes),
             always: false,
         });
         self.layout.forms[end.index()] = Form::Constant(own.base);
@@ -204,6 +216,10 @@ impl Packer<'_> {
     }
 }
 
+fn open(codes: &[Code]) -> Option<usize> {
+    codes.iter().position(|code| code.bits.is_none())
+}
+
 /// Fields of fixed width first, and then at most one that takes the rest of `room`.
 fn fields(codes: &[Code], room: u32) -> Option<Vec<Field>> {
     let fixed: u32 = codes.iter().filter_map(|code| code.bits).sum();
@@ -229,7 +245,8 @@ fn fields(codes: &[Code], room: u32) -> Option<Vec<Field>> {
         None => Field {
             base,
             shift,
-            bits: spare,
+            // Every code this narrow stands for a term.
+            bits: spare.min(MAX_NUMERAL.ilog2()),
             offset: fixed,
         },
     };
