@@ -129,7 +129,7 @@ fn a_matched_node_is_not_built_again() {
 fn linear_recursion_on_packed_terms_is_unboxed() {
     let case = Case::new(
         "sort Bits = Flip(Bits) | Twice(Bits); Nat = Len(List);
-     eqn Flip(One) = One; Flip(Bit(B, P)) = Bit(Not(B), Flip(P));
+     eqn Lt(X, Y) = True; Flip(One) = One; Flip(Bit(B, P)) = Bit(Not(B), Flip(P));
          Twice(Bit(B, P)) = Twice(Twice(P));
          Len(Nil) = Zero; Len(Cons(X, L)) = S(Len(L));",
     );
