@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use trs_host::gpu::Device;
 use trs_host::{Engine, Error, Limits, Options, Outcome, Schedule, Watch};
@@ -24,6 +25,9 @@ const HEADINGS: Cells<&str> = [
     "result",
 ];
 const NOT_MEASURED: &str = "-";
+/// A shorter run is repeated, or its time would be that of cold caches and starting threads.
+const LONG_ENOUGH: Duration = Duration::from_millis(100);
+const MAX_RUNS: usize = 20;
 
 type Cells<T> = [T; 8];
 
@@ -114,7 +118,8 @@ fn contestants(common: &Options, has_device: bool) -> Vec<(String, Options)> {
     };
     let mut threads = vec![1, common.threads];
     threads.dedup();
-    let schedules = [(Schedule::Paper, "paper"), (Schedule::Tuned, "tuned")];
+    // On narrow work the paper's can take hours, so it keeps no other row waiting.
+    let schedules = [(Schedule::Tuned, "tuned"), (Schedule::Paper, "paper")];
     threads
         .into_iter()
         .map(on_cpu)
@@ -122,13 +127,28 @@ fn contestants(common: &Options, has_device: bool) -> Vec<(String, Options)> {
         .collect()
 }
 
+/// The fastest of a few runs.
 fn measure(system: &Arc<System>, options: Options, limits: &Limits) -> Result<Row, Error> {
     let runner = Runner::new(system, options);
-    let outcomes = system.inputs.iter().map(|term| {
-        let watch = Watch::new(limits.clone());
-        progress::shown_during(&watch, || runner.rewriter.normalise(term.root(), &watch))
-    });
-    outcomes.collect::<Result<_, _>>().map(Row)
+    let run = || {
+        let outcomes = system.inputs.iter().map(|term| {
+            let watch = Watch::new(limits.clone());
+            progress::shown_during(&watch, || runner.rewriter.normalise(term.root(), &watch))
+        });
+        outcomes.collect::<Result<_, _>>().map(Row)
+    };
+    let mut best = run()?;
+    let is_short = |seconds| seconds < LONG_ENOUGH.as_secs_f64();
+    if best.seconds().is_some_and(is_short) {
+        let start = Instant::now();
+        for _ in (1..MAX_RUNS).take_while(|_| start.elapsed() < LONG_ENOUGH) {
+            let row = run()?;
+            if row.seconds() < best.seconds() {
+                best = row;
+            }
+        }
+    }
+    Ok(best)
 }
 
 /// One engine's outcome for each input term.

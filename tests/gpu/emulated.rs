@@ -4,14 +4,18 @@ use std::fs;
 use std::process::Command;
 
 use crate::commands::assert_untimed_rows;
-use crate::{Folder, run};
+use crate::{BUSH, Folder, run};
 
-const SCHEDULES: [&str; 2] = ["paper", "tuned"];
+pub const SCHEDULES: [&str; 2] = ["paper", "tuned"];
 
-fn gpu(folder: &Folder, schedule: &str, flags: &str) -> Command {
+pub fn gpu(folder: &Folder, schedule: &str, flags: &str) -> Command {
     folder.trs(&format!(
         "rules.trs --engine gpu --schedule {schedule} --json {flags}"
     ))
+}
+
+fn report(folder: &Folder) -> serde_json::Value {
+    serde_json::from_str(&fs::read_to_string(folder.path("report.json")).unwrap()).unwrap()
 }
 
 #[test]
@@ -41,9 +45,7 @@ fn a_wide_term_that_outgrows_the_store_gives_the_cpus_result_with_any_seed() {
 fn launches_are_counted_as_the_device_counts_them() {
     let folder = Folder::new();
     let json = run(gpu(&folder, "paper", "").env("EMULATOR_REPORT", "report.json")).right_result();
-    let report = fs::read_to_string(folder.path("report.json")).unwrap();
-    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
-    assert_eq!(json["launches"], report["launches"]);
+    assert_eq!(json["launches"], report(&folder)["launches"]);
 }
 
 #[test]
@@ -68,28 +70,66 @@ fn no_device_and_an_old_driver_have_their_cures() {
 #[test]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
 fn whichever_driver_call_fails_the_result_is_right_or_absent() {
-    // More than the calls that give things back at the end, whose failure does no harm.
-    const HARMLESS_IN_A_ROW: u32 = 30;
     let folder = Folder::new();
     for schedule in SCHEDULES {
-        let (mut call, mut last_failure) = (0, 0);
-        while call < last_failure + HARMLESS_IN_A_ROW {
-            call += 1;
-            let ended = run(gpu(&folder, schedule, "").env("EMULATOR_FAIL_CALL", call.to_string()));
+        let mut command = gpu(&folder, schedule, BUSH);
+        run(command.env("EMULATOR_REPORT", "report.json")).right_bush();
+        let calls = report(&folder)["calls"].as_u64().unwrap();
+        let mut harmless = 0;
+        for call in 1..=calls {
+            let ended = run(command.env("EMULATOR_FAIL_CALL", call.to_string()));
+            assert!(
+                ended.err.contains("as EMULATOR_FAIL_CALL asks"),
+                "{ended:#?}"
+            );
             match ended.status {
-                Some(0) => drop(ended.right_result()),
-                Some(3) => ended.failure(3, "the GPU's memory is full"),
-                _ => {
-                    ended.failure(4, "--engine cpu");
-                    last_failure = call;
+                // Such as a call that gives something back.
+                Some(0) => {
+                    ended.right_bush();
+                    harmless += 1;
                 }
+                Some(3) => ended.failure(3, "the GPU's memory is full"),
+                _ => ended.failure(4, "--engine cpu"),
             }
         }
-        assert!(
-            last_failure > 20,
-            "{schedule} made only {last_failure} calls"
-        );
+        assert!(harmless < calls / 2, "{harmless} of {calls}");
     }
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run"]
+fn codes_that_are_newer_than_cust_are_reported_as_they_are() {
+    let folder = Folder::new();
+    for (code, words) in [("46", "the GPU is busy"), ("919", "CUDA error 919")] {
+        let failing = [("EMULATOR_FAIL_CALL", "1"), ("EMULATOR_FAIL_CODE", code)];
+        run(gpu(&folder, "paper", "").envs(failing)).failure(4, words);
+    }
+}
+
+#[test]
+fn without_a_driver_only_the_gpu_is_missing() {
+    let folder = Folder::new();
+    // This ends the search, should the machine have a real one.
+    fs::write(folder.path("libcuda.so.1"), "").unwrap();
+    let with = |flags| run(folder.trs(flags).env("LD_LIBRARY_PATH", folder.path("")));
+    with("rules.trs --engine gpu").failure(4, "install the driver");
+    with("rules.trs --engine hybrid").failure(4, "install the driver");
+    with("rules.trs --json").right_result();
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn a_kernel_that_races_gives_no_result() {
+    let folder = Folder::new();
+    let ptx = run(&mut folder.trs("emit rules.trs --as ptx"))
+        .success()
+        .out;
+    // The allocator then reads the start of the free list as if no thread moved it.
+    let racy = ptx.replace("ld.relaxed.gpu.global", "ld.global");
+    fs::write(folder.path("racy.ptx"), racy).unwrap();
+    let ended = run(&mut gpu(&folder, "paper", "--ptx racy.ptx"));
+    ended.failure(4, "in a race");
+    ended.failure(4, "a kernel faulted");
 }
 
 #[test]

@@ -14,7 +14,7 @@ use std::{env, fs};
 /// Rules of no example, with sharing, a condition, a repeated variable and a stuck term.
 const RULES: &str = "
 sort Nat = struct Zero | S(Nat) | Leaves(Tree) | Plus(Nat, Nat) | Half(Nat) | Same(Nat, Nat);
-     Tree = struct Leaf | Node(Tree, Tree) | Grow(Nat) | Bloom(Nat) | Spin;
+     Tree = struct Leaf | Node(Tree, Tree) | Grow(Nat) | Bush(Nat, Nat) | Bloom(Nat) | Spin;
 var  N, M : Nat; T, U : Tree;
 eqn  Grow(N) = Leaf if N == Zero;
      Grow(S(N)) = Node(Grow(N), Grow(N));
@@ -23,6 +23,8 @@ eqn  Grow(N) = Leaf if N == Zero;
      Plus(Zero, M) = M;
      Plus(S(N), M) = S(Plus(N, M));
      Same(N, N) = Half(N);
+     Bush(Zero, M) = Leaf;
+     Bush(S(N), M) = Node(Bush(N, M), Bush(N, N));
      Bloom(N) = Node(Bloom(S(N)), Bloom(Half(N)));
      Spin = Spin;
 input Same(Leaves(Grow(S(S(Zero)))), Plus(S(S(Zero)), S(S(Zero))));
@@ -31,12 +33,22 @@ const NORMAL_FORM: &str = "Half(S(S(S(S(Zero)))))";
 /// 3 of `Grow`, 7 of `Leaves`, 7 and 3 of `Plus`, and one of `Same`.
 const REWRITES: u64 = 21;
 
+/// Flags for a term that is wide, and outgrows the first store of the paper's schedule.
+#[cfg(feature = "cuda")]
+const BUSH: &str = "--print size -e Bush(S(S(S(S(S(S(S(S(S(S(S(S(Zero)))))))))))),Zero)";
+
 const EXAMPLES: [&str; 4] = [
     "hello",
     "merge-sort",
     "tree-merge-sort",
     "transformation-tree",
 ];
+
+/// The tests share a cache, so that `core` is built once.
+fn cache() -> PathBuf {
+    let own = Path::new(env!("CARGO_TARGET_TMPDIR")).join("gpu-cache");
+    env::var_os("TRS_CACHE").map_or(own, PathBuf::from)
+}
 
 /// A folder that holds `rules.trs`, and in which `trs` is run.
 struct Folder(tempfile::TempDir);
@@ -52,17 +64,13 @@ impl Folder {
         self.0.path().join(name)
     }
 
-    /// `arguments` are split at spaces. The tests share a cache, so that `core` is built once.
+    /// `arguments` are split at spaces.
     fn trs(&self, arguments: &str) -> Command {
-        let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("gpu-cache");
         let mut command = Command::new(env!("CARGO_BIN_EXE_trs"));
         command
             .args(arguments.split_whitespace())
             .current_dir(self.0.path());
-        command.env(
-            "TRS_CACHE",
-            env::var_os("TRS_CACHE").unwrap_or(cache.into()),
-        );
+        command.env("TRS_CACHE", cache());
         command
     }
 
@@ -102,6 +110,14 @@ impl Ended {
         let as_expected =
             self.status == Some(status) && self.out.is_empty() && self.err.contains(words);
         assert!(as_expected, "expected {status} and {words:?}: {self:#?}");
+    }
+
+    /// It grew [`BUSH`] to 2^12 leaves, with one rewrite for each node.
+    #[cfg(feature = "cuda")]
+    #[track_caller]
+    fn right_bush(self) {
+        let json: serde_json::Value = serde_json::from_str(&self.success().out).unwrap();
+        assert_eq!([&json["size"], &json["rewrites"]], [(1 << 13) - 1; 2]);
     }
 
     /// The JSON of a run that gave the right result for [`RULES`].

@@ -70,3 +70,54 @@ fn the_projects_kernels_type_check_against_the_published_cuda_std() {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("rust-cuda");
     run(cargo.env("CARGO_TARGET_DIR", target)).success();
 }
+
+/// What only the device compiles is compiled by rustc's own back end, with a stand-in for `cuda_std`.
+#[test]
+#[cfg(feature = "cuda")]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn the_projects_kernels_run_with_the_instructions_of_cuda_std() {
+    use trs_host::gpu::PtxRustc;
+    use trs_host::{Watch, compile::Cache};
+
+    use crate::emulated::{SCHEDULES, gpu};
+
+    let (folder, watch) = (Folder::new(), Watch::default());
+    run(&mut folder.trs(EMIT)).success();
+    let root = folder.path("project/kernels/src/lib.rs");
+    let text = fs::read_to_string(&root).unwrap().replace(
+        "#[cuda_std::kernel]\npub unsafe fn",
+        "#[unsafe(no_mangle)]\npub unsafe extern \"ptx-kernel\" fn",
+    );
+    fs::write(&root, text).unwrap();
+
+    let compiler = PtxRustc::find(&watch).unwrap();
+    let sysroot = compiler
+        .sysroot(&Cache::at(&crate::cache()), &watch, &|_| {})
+        .unwrap();
+    let rustc = || {
+        let sysroot = sysroot.as_ref().map(|entry| entry.folder());
+        let mut rustc = PtxRustc::command(&compiler.rustc, &folder.path(""), sysroot);
+        rustc.arg("-Zcrate-attr=no_std");
+        rustc
+    };
+    run(rustc().arg(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/gpu/stand_ins/cuda_std.rs"
+    )))
+    .success();
+    run(rustc().arg(root).args([
+        "-Zcrate-attr=feature(abi_ptx)",
+        "--cfg=feature=\"rust-cuda\"",
+        "--extern=cuda_std=libcuda_std.rlib",
+        "-Ccodegen-units=1",
+        "--emit=asm=rules.ptx",
+    ]))
+    .success();
+
+    let ptx = fs::read_to_string(folder.path("rules.ptx")).unwrap();
+    assert!(ptx.contains("ld.volatile.u64") && ptx.contains("membar.gl"));
+    for schedule in SCHEDULES {
+        run(&mut gpu(&folder, schedule, "--ptx rules.ptx")).right_result();
+        run(gpu(&folder, schedule, crate::BUSH).args(["--ptx", "rules.ptx"])).right_bush();
+    }
+}

@@ -2,15 +2,15 @@
 
 use std::fs::File;
 
+use libloading::Library;
+
 use crate::compile::Cache;
 
-/// Whether NVIDIA's driver can be loaded.
-pub fn driver_is_installed() -> bool {
-    // SAFETY: the driver's initialisers are made to run in any process. It is not made to be
-    // unloaded, so it stays.
-    unsafe { libloading::Library::new("libcuda.so.1") }
-        .map(std::mem::forget)
-        .is_ok()
+/// Loads NVIDIA's driver for good, as it is not made to be unloaded.
+pub fn load_driver() -> Result<&'static Library, libloading::Error> {
+    // SAFETY: the driver's initialisers are made to run in any process.
+    let driver = unsafe { Library::new("libcuda.so.1") }?;
+    Ok(Box::leak(Box::new(driver)))
 }
 
 /// A note for a build without the feature `cuda` that finds a driver. A file in the cache records
@@ -19,7 +19,7 @@ pub fn unused_gpu_hint(cache: &Cache) -> Option<&'static str> {
     let given = cache.folder().join("gpu-hint-given");
     let is_due = !cfg!(feature = "cuda")
         && !given.exists()
-        && driver_is_installed()
+        && load_driver().is_ok()
         && cache.problem().is_none()
         && File::create_new(given).is_ok();
     is_due.then_some(

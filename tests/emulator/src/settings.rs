@@ -10,6 +10,8 @@ pub struct Settings {
     pub driver_version: u64,
     /// The driver call to fail, counted from 1.
     pub fail_call: Option<u64>,
+    /// The `CUresult` that it fails with, if not the usual one.
+    pub fail_code: Option<u32>,
     /// The most instructions that one warp may run in one launch.
     pub watchdog: u64,
 }
@@ -22,6 +24,7 @@ impl Default for Settings {
             has_device: true,
             driver_version: 13000,
             fail_call: None,
+            fail_code: None,
             watchdog: 50_000_000,
         }
     }
@@ -36,6 +39,7 @@ impl Settings {
             has_device: number("EMULATOR_DEVICES") != Some(0),
             driver_version: number("EMULATOR_DRIVER_VERSION").unwrap_or(default.driver_version),
             fail_call: number("EMULATOR_FAIL_CALL"),
+            fail_code: number("EMULATOR_FAIL_CODE").map(|code| code as u32),
             watchdog: number("EMULATOR_WATCHDOG").unwrap_or(default.watchdog),
         }
     }

@@ -18,15 +18,20 @@ pub use session::Session;
 use crate::Error;
 
 /// What NVIDIA's driver is, if there is one.
+#[cfg(feature = "cuda")]
 pub fn driver() -> Result<String, Error> {
-    #[cfg(feature = "cuda")]
-    let found = cuda::version().map(|version| format!("for CUDA {version}"));
-    #[cfg(not(feature = "cuda"))]
-    let found = super::hint::driver_is_installed().then(|| "installed, but not used".into());
-    found.ok_or_else(|| Error::Unavailable {
-        problem: "there is no working NVIDIA driver (libcuda.so.1)".into(),
-        cure: "install the driver of your GPU, if you have one".into(),
-    })
+    cuda::version().map(|version| format!("for CUDA {version}"))
+}
+
+#[cfg(not(feature = "cuda"))]
+pub fn driver() -> Result<String, Error> {
+    match super::hint::load_driver() {
+        Ok(_) => Ok("installed, but not used".into()),
+        Err(why) => Err(Error::Unavailable {
+            problem: format!("there is no working NVIDIA driver ({why})"),
+            cure: "install the driver of your GPU, if you have one".into(),
+        }),
+    }
 }
 
 #[derive(Clone)]

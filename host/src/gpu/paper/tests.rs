@@ -6,7 +6,7 @@ use trs_kernels::gpu::paper::{Control, FREE, Paper};
 use trs_lang::{Notation, Program, System, Variant};
 
 use super::transfer::{ROOT, download};
-use super::{Run, free_list};
+use super::{Arrays, Run, free_list};
 use crate::gpu::{Device, Module, Session};
 use crate::{Error, Interpreter, Limit, Limits, NormalForm, Snapshot, Watch};
 
@@ -167,4 +167,14 @@ fn the_free_list_is_brought_back_into_the_ring() {
     assert_eq!(after(8, 13), 8..13);
     assert_eq!(after(11, 13), 1..3);
     assert_eq!(after(17, 13), 7..7);
+}
+
+#[test]
+fn a_store_whose_indices_or_counts_could_pass_32_bits_is_refused() {
+    let bench = Bench::new("Zero", 1);
+    let session = Session::new(&bench.module, usize::MAX).unwrap();
+    for (arity, slots) in [(0, 1 << 32), (1, (1 << 32) - 1), (4, 1 << 30)] {
+        let refusal = Arrays::new(&session, arity, slots, 0).err();
+        assert_eq!(refusal, Some(Error::Limit(Limit::DeviceMemory)));
+    }
 }

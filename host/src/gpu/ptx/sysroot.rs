@@ -67,7 +67,7 @@ impl PtxRustc {
     }
 
     /// A call of `rustc` for the target. Kernels need unstable features, even of a stable compiler.
-    pub(super) fn command(rustc: &Rustc, folder: &Path, sysroot: Option<&Path>) -> Command {
+    pub fn command(rustc: &Rustc, folder: &Path, sysroot: Option<&Path>) -> Command {
         let mut command = rustc.command(folder);
         command.env("RUSTC_BOOTSTRAP", "1").args(TARGET_FLAGS);
         if let Some(sysroot) = sysroot {
@@ -77,7 +77,7 @@ impl PtxRustc {
     }
 
     /// A sysroot with `core`, if the compiler needs one. Of several runs, one builds it.
-    pub(super) fn sysroot(
+    pub fn sysroot(
         &self,
         cache: &Cache,
         watch: &Watch,

@@ -46,6 +46,9 @@ fn call(name: &str, body: impl FnOnce(&mut Driver) -> Outcome<()>) -> Status {
         error::warn(&format!(
             "call {number}, `{name}`, fails as EMULATOR_FAIL_CALL asks"
         ));
+        if let Some(code) = driver.settings.fail_code {
+            return code;
+        }
         Err(if name.starts_with("cuMemAlloc") {
             Code::OutOfMemory
         } else {

@@ -1,125 +1,105 @@
-//! The few driver calls that go around `cust`, and what the driver's failures mean to a user.
+//! Stands between `cust` and NVIDIA's driver, by defining the driver's functions that `cust` calls.
 //!
-//! `cust` reads a status as an enum of the codes of CUDA 11, and names only some of those. Calls
-//! that can return others (a broken installation, a busy device, a kernel's fault) are declared
-//! here with a plain number for a status.
+//! - `cust` would have the system load the driver with the program, which then could not start
+//!   without one. Here the first call loads it.
+//! - `cust` reads a status as an enum of the codes of CUDA 11.3, where a newer code is undefined
+//!   behaviour, and it names only some of those. Here the true code is kept for the message.
 
-use std::ffi::c_void;
+use std::cell::Cell;
+use std::ffi::{c_char, c_void};
+use std::sync::LazyLock;
 
-use cust::CudaApiVersion;
-use cust::error::CudaError;
-
-use crate::{Error, Limit};
+use libloading::Library;
 
 /// A `CUresult`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[must_use]
-#[repr(transparent)]
-pub struct Status(u32);
+pub type Status = u32;
+/// A context, module, function or stream.
+type Handle = *mut c_void;
 
-unsafe extern "C" {
-    pub safe fn cuInit(flags: u32) -> Status;
-    pub fn cuDevicePrimaryCtxRetain(context: *mut *mut c_void, device: i32) -> Status;
-    pub fn cuDevicePrimaryCtxRelease_v2(device: i32) -> Status;
-    pub fn cuMemAlloc_v2(address: *mut u64, bytes: usize) -> Status;
-    pub fn cuMemFree_v2(address: u64) -> Status;
-    pub fn cuMemcpyHtoD_v2(to: u64, from: *const u8, bytes: usize) -> Status;
-    pub fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, bytes: usize) -> Status;
-    pub fn cuMemcpyDtoD_v2(to: u64, from: u64, bytes: usize) -> Status;
-    pub fn cuMemsetD8_v2(to: u64, byte: u8, bytes: usize) -> Status;
+const UNKNOWN: Status = 999;
+
+static DRIVER: LazyLock<Result<Driver, String>> =
+    LazyLock::new(|| Driver::load().map_err(|error| error.to_string()));
+
+thread_local! {
+    static LAST_FAILURE: Cell<Option<Status>> = const { Cell::new(None) };
 }
 
-impl Status {
-    pub const NO_DEVICE: Self = Self(100);
+/// Loads the driver, or says why that cannot be done.
+pub fn load() -> Result<(), &'static str> {
+    DRIVER.as_ref().map(drop).map_err(String::as_str)
+}
 
-    /// `action` completes "the GPU failed to".
-    pub fn check(self, action: &str) -> Result<(), Error> {
-        match self.0 {
-            0 => Ok(()),
-            _ => Err(self.error(action)),
-        }
+/// The status of this thread's last call that failed.
+pub fn take_failure() -> Option<Status> {
+    LAST_FAILURE.take()
+}
+
+/// Records a failure, and gives a status that `cust` can read.
+fn pass_on(status: Status) -> Status {
+    if status != 0 {
+        LAST_FAILURE.set(Some(status));
     }
+    match status {
+        0..=8 | 34 | 100..=102 | 200..=202 | 205..=224 | 300..=304 | 400 | 401 | 500 | 600 => {
+            status
+        }
+        700..=705 | 708..=720 | 800..=809 | 900..=911 => status,
+        _ => UNKNOWN,
+    }
+}
 
-    pub fn error(self, action: &str) -> Error {
-        const DOCTOR: &str = "run `trs doctor`";
-        let (problem, cure) = match self.0 {
-            2 => return Error::Limit(Limit::DeviceMemory),
-            34 => (
-                "the CUDA driver that was loaded is the toolkit's stub",
-                "take the `stubs` folder out of LD_LIBRARY_PATH and install NVIDIA's driver",
-            ),
-            46 => (
-                "the GPU is busy, or reserved for another process",
-                "see who holds it with `nvidia-smi`",
-            ),
-            100 => (
-                "there is no CUDA device",
-                "check `nvidia-smi` and CUDA_VISIBLE_DEVICES",
-            ),
-            214 | 226 => ("the GPU's memory failed", "check `nvidia-smi -q`"),
-            702 => (
-                "a display's watchdog stopped a kernel",
-                "choose a GPU without a display by CUDA_VISIBLE_DEVICES",
-            ),
-            700 | 710 | 714..=719 => (
-                "a kernel faulted",
-                "make any `--ptx` file anew, else report this as a bug of trs",
-            ),
-            803 | 804 => (
-                "the CUDA library does not match the kernel's NVIDIA driver",
-                "restart the machine or reinstall the driver",
-            ),
-            code => {
-                return unavailable(
-                    format!("the GPU failed to {action} (CUDA error {code})"),
-                    DOCTOR,
-                );
+macro_rules! forward {
+    ($(fn $name:ident($($parameter:ident: $type:ty),*);)*) => {
+        #[allow(non_snake_case)]
+        struct Driver {
+            $($name: unsafe extern "C" fn($($type),*) -> Status,)*
+        }
+
+        impl Driver {
+            fn load() -> Result<Self, libloading::Error> {
+                let library: &Library = crate::gpu::hint::load_driver()?;
+                // SAFETY: these are the signatures in `cuda.h`, and the library is never unloaded.
+                Ok(unsafe { Self { $($name: *library.get(stringify!($name).as_bytes())?),* } })
             }
-        };
-        unavailable(format!("{problem} (CUDA error {})", self.0), cure)
-    }
-}
-
-/// For the calls through `cust`, whose `Display` of an error asks the driver and can itself fail.
-pub fn failed(action: &str) -> impl Fn(CudaError) -> Error {
-    move |error| Status(error as u32).error(action)
-}
-
-/// `cust` has no name for "unsupported PTX version", so the versions are given with its catch-all.
-pub fn cannot_load(error: CudaError, ptx: &str) -> Error {
-    match error {
-        CudaError::UnknownError | CudaError::NoBinaryForGpu => {
-            let directive = |name| {
-                let value = ptx.lines().find_map(|line| line.trim().strip_prefix(name));
-                value.unwrap_or("?").trim().escape_debug()
-            };
-            unavailable(
-                format!(
-                    "the driver (CUDA {}) cannot load PTX {} for {}, which may be too new for it",
-                    version().as_deref().unwrap_or("?"),
-                    directive(".version"),
-                    directive(".target"),
-                ),
-                "update the driver or make the PTX with an older compiler",
-            )
         }
-        CudaError::InvalidPtx | CudaError::InvalidImage => unavailable(
-            "the driver finds the PTX invalid".into(),
-            "see why with `ptxas`, and make any `--ptx` file anew",
-        ),
-        _ => failed("load the PTX")(error),
-    }
+
+        $(
+            #[unsafe(no_mangle)]
+            unsafe extern "C" fn $name($($parameter: $type),*) -> Status {
+                // SAFETY: the caller takes this function for the driver's, and keeps its rules.
+                let call = |driver: &Driver| unsafe { (driver.$name)($($parameter),*) };
+                pass_on(DRIVER.as_ref().map_or(UNKNOWN, call))
+            }
+        )*
+    };
 }
 
-/// The latest CUDA that the driver supports.
-pub fn version() -> Option<String> {
-    let version = CudaApiVersion::get().ok()?;
-    Some(format!("{}.{}", version.major(), version.minor()))
-}
-
-pub fn unavailable(problem: String, cure: &str) -> Error {
-    Error::Unavailable {
-        problem,
-        cure: format!("{cure}, or use `--engine cpu`"),
-    }
+// One that `cust` calls and this list lacks would tie the program to the driver again.
+forward! {
+    fn cuInit(flags: u32);
+    fn cuDriverGetVersion(version: *mut i32);
+    fn cuDeviceGetCount(count: *mut i32);
+    fn cuDeviceGet(device: *mut i32, ordinal: i32);
+    fn cuDeviceGetAttribute(value: *mut i32, attribute: u32, device: i32);
+    fn cuDeviceGetName(name: *mut c_char, len: i32, device: i32);
+    fn cuDevicePrimaryCtxRetain(context: *mut Handle, device: i32);
+    fn cuDevicePrimaryCtxRelease_v2(device: i32);
+    fn cuCtxSetCurrent(context: Handle);
+    fn cuModuleLoadDataEx(module: *mut Handle, image: *const c_void, count: u32, options: *mut u32, values: *mut *mut c_void);
+    fn cuModuleGetFunction(function: *mut Handle, module: Handle, name: *const c_char);
+    fn cuModuleUnload(module: Handle);
+    fn cuStreamCreateWithPriority(stream: *mut Handle, flags: u32, priority: i32);
+    fn cuStreamDestroy_v2(stream: Handle);
+    fn cuLaunchKernel(
+        function: Handle, grid_x: u32, grid_y: u32, grid_z: u32, block_x: u32, block_y: u32, block_z: u32,
+        shared_bytes: u32, stream: Handle, parameters: *mut *mut c_void, extra: *mut *mut c_void
+    );
+    fn cuMemGetInfo_v2(free: *mut usize, total: *mut usize);
+    fn cuMemAlloc_v2(address: *mut u64, bytes: usize);
+    fn cuMemFree_v2(address: u64);
+    fn cuMemcpyHtoD_v2(to: u64, from: *const c_void, bytes: usize);
+    fn cuMemcpyDtoH_v2(to: *mut c_void, from: u64, bytes: usize);
+    fn cuMemcpyDtoD_v2(to: u64, from: u64, bytes: usize);
+    fn cuMemsetD8_v2(to: u64, byte: u8, bytes: usize);
 }

@@ -4,23 +4,40 @@
 //! kernel's fault comes back from the next copy, so nothing that it wrote is ever used.
 
 mod driver;
+mod failure;
 
 use std::ffi::c_void;
+use std::slice;
 
 use cust::context::{Context, CurrentContext};
 use cust::device::{Device, DeviceAttribute};
 use cust::function::Function;
+use cust::memory::{CopyDestination, DevicePointer, DeviceSlice, cuda_free, cuda_malloc};
 use cust::module::Module;
 use cust::stream::{Stream, StreamFlags};
+use cust::{CudaApiVersion, CudaFlags};
 use trs_kernels::gpu::Kernel;
 
-pub use self::driver::version;
-use self::driver::{Status, cannot_load, failed, unavailable};
+use self::failure::{NO_DEVICE, cannot_load, explain, failed, unavailable};
 use super::Memory;
 use crate::Error;
 
 /// The compute capability that the PTX is made for.
 const OLDEST: (i32, i32) = (7, 5);
+
+/// The latest CUDA that the driver supports.
+pub fn version() -> Result<String, Error> {
+    load_driver()?;
+    let version = CudaApiVersion::get().map_err(failed("give its version"))?;
+    Ok(format!("{}.{}", version.major(), version.minor()))
+}
+
+fn load_driver() -> Result<(), Error> {
+    driver::load().map_err(|why| {
+        let problem = format!("there is no working NVIDIA driver ({why})");
+        unavailable(problem, "install the driver of your GPU")
+    })
+}
 
 pub struct Cuda {
     device: Device,
@@ -28,9 +45,10 @@ pub struct Cuda {
 
 impl Cuda {
     pub fn find() -> Result<Self, Error> {
-        driver::cuInit(0).check("start")?;
+        load_driver()?;
+        cust::init(CudaFlags::empty()).map_err(failed("start"))?;
         if Device::num_devices().map_err(failed("be counted"))? == 0 {
-            return Err(Status::NO_DEVICE.error("start"));
+            return Err(explain(NO_DEVICE, "start"));
         }
         let device = Device::get_device(0).map_err(failed("open"))?;
         let cuda = Self { device };
@@ -61,7 +79,7 @@ impl Cuda {
     }
 
     pub fn load(&self, ptx: &str, entry_names: Vec<String>) -> Result<Loaded, Error> {
-        let context = self.context()?;
+        let context = Context::new(self.device).map_err(failed("create a context"))?;
         // `Context::new` does this too, but ignores a failure.
         CurrentContext::set_current(&context).map_err(failed("enter its context"))?;
         let module = Module::from_ptx(ptx, &[]).map_err(|error| cannot_load(error, ptx))?;
@@ -70,18 +88,6 @@ impl Cuda {
             context,
             entry_names,
         })
-    }
-
-    /// The primary context. It is created by a call of our own, as `cust` cannot read "busy".
-    fn context(&self) -> Result<Context, Error> {
-        let (device, mut handle) = (self.device.as_raw(), std::ptr::null_mut());
-        // SAFETY: the driver writes one handle.
-        unsafe { driver::cuDevicePrimaryCtxRetain(&mut handle, device) }
-            .check("create a context")?;
-        let context = Context::new(self.device).map_err(failed("create a context"));
-        // SAFETY: this gives up the hold that was taken above.
-        unsafe { driver::cuDevicePrimaryCtxRelease_v2(device) }.check("create a context")?;
-        context
     }
 }
 
@@ -142,12 +148,18 @@ impl Queue<'_> {
     }
 }
 
+/// # Safety
+/// The bytes lie in a live allocation.
+unsafe fn on_device(address: u64, bytes: usize) -> DeviceSlice<u8> {
+    // SAFETY: the caller's promise.
+    unsafe { DeviceSlice::from_raw_parts_mut(DevicePointer::from_raw(address), bytes) }
+}
+
 impl Memory for Cuda {
     fn allocate(&self, bytes: usize) -> Result<u64, Error> {
-        let mut address = 0;
-        // SAFETY: the driver writes one address.
-        let status = unsafe { driver::cuMemAlloc_v2(&mut address, bytes) };
-        status.check("allocate memory").map(|()| address)
+        // SAFETY: any bytes are a `u8`.
+        let start = unsafe { cuda_malloc::<u8>(bytes) };
+        Ok(start.map_err(failed("allocate memory"))?.as_raw())
     }
 
     fn available(&self) -> Result<Option<usize>, Error> {
@@ -157,30 +169,31 @@ impl Memory for Cuda {
 
     unsafe fn free(&self, address: u64, _: usize) {
         // SAFETY: the caller's promise. If this fails, the memory goes with the context.
-        let _ = unsafe { driver::cuMemFree_v2(address) };
+        let _ = unsafe { cuda_free(DevicePointer::<u8>::from_raw(address)) };
     }
 
     unsafe fn write(&self, to: u64, from: *const u8, bytes: usize) -> Result<(), Error> {
         // SAFETY: the caller's promise.
-        let status = unsafe { driver::cuMemcpyHtoD_v2(to, from, bytes) };
-        status.check("receive data")
+        unsafe { on_device(to, bytes).copy_from(slice::from_raw_parts(from, bytes)) }
+            .map_err(failed("receive data"))
     }
 
     unsafe fn read(&self, to: *mut u8, from: u64, bytes: usize) -> Result<(), Error> {
         // SAFETY: the caller's promise.
-        let status = unsafe { driver::cuMemcpyDtoH_v2(to, from, bytes) };
-        status.check("return data")
+        unsafe { on_device(from, bytes).copy_to(slice::from_raw_parts_mut(to, bytes)) }
+            .map_err(failed("return data"))
     }
 
     unsafe fn copy(&self, to: u64, from: u64, bytes: usize) -> Result<(), Error> {
         // SAFETY: the caller's promise.
-        let status = unsafe { driver::cuMemcpyDtoD_v2(to, from, bytes) };
-        status.check("copy data")
+        unsafe { on_device(to, bytes).copy_from(&on_device(from, bytes)) }
+            .map_err(failed("copy data"))
     }
 
     unsafe fn fill(&self, to: u64, byte: u8, bytes: usize) -> Result<(), Error> {
         // SAFETY: the caller's promise.
-        let status = unsafe { driver::cuMemsetD8_v2(to, byte, bytes) };
-        status.check("fill memory")
+        unsafe { on_device(to, bytes) }
+            .set_8(byte)
+            .map_err(failed("fill memory"))
     }
 }
