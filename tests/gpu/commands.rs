@@ -27,6 +27,18 @@ fn without_rustc_sim_interprets_a_new_file_and_runs_an_example_compiled() {
 }
 
 #[test]
+fn many_rules_get_compact_kernels_that_do_the_same() {
+    let folder = Folder::new();
+    let sweeps = || run(&mut folder.trs(&format!("{SIM} --json"))).right_result()["sweeps"].clone();
+    let with_few_rules = sweeps();
+    folder.add_many_rules();
+    assert_eq!(sweeps(), with_few_rules);
+    run(&mut folder.trs("emit rules.trs --as rust-cuda -o project")).success();
+    let root = std::fs::read_to_string(folder.path("project/kernels/src/lib.rs")).unwrap();
+    assert!(root.contains("Paper<true>"), "{root}");
+}
+
+#[test]
 fn limits_end_the_sweeps() {
     let folder = Folder::new();
     let limited = |flags: &str| run(&mut folder.trs(&format!("{SIM} {flags}")));

@@ -42,8 +42,9 @@ fn a_wide_term_that_outgrows_the_store_gives_the_cpus_result_with_any_seed() {
 
 #[test]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
-fn launches_are_counted_as_the_device_counts_them() {
+fn compact_kernels_run_and_launches_are_counted_as_the_device_counts_them() {
     let folder = Folder::new();
+    folder.add_many_rules();
     let json = run(gpu(&folder, "paper", "").env("EMULATOR_REPORT", "report.json")).right_result();
     assert_eq!(json["launches"], report(&folder)["launches"]);
 }

@@ -74,6 +74,13 @@ impl Folder {
         command
     }
 
+    /// Adds rules that never fire, until there are so many that the kernels are compact.
+    fn add_many_rules(&self) {
+        let rule = |n| format!("sort Nat = struct F{n}(Nat); eqn F{n}(S(N)) = S(F{n}(N));\n");
+        let many: String = (0..100).map(rule).collect();
+        fs::write(self.path("rules.trs"), RULES.to_owned() + &many).unwrap();
+    }
+
     /// Puts an example in the place of `rules.trs`.
     fn use_example(&self, name: &str) {
         let example = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("examples/{name}.trs"));

@@ -10,6 +10,9 @@ use trs_lang::{Fingerprint, Program, System, Variant, emit_rust};
 
 pub const GROUPS: [Group; 2] = [source::CORE, source::GPU];
 
+/// Rule functions of more lines get compact kernels. The examples have about half as many.
+const MANY_LINES: usize = 1000;
+
 pub struct KernelSource {
     schedule: &'static str,
     kernels: &'static [&'static str],
@@ -23,13 +26,17 @@ impl KernelSource {
     pub fn new<K: Kernels>(system: &System, program: &Program) -> Self {
         let rules = emit_rust(system, program);
         // Comments name the file and its lines, which may change while the rules do not.
-        let code = rules
-            .lines()
-            .filter(|line| !line.trim_start().starts_with("//"));
+        let is_code = |line: &&str| !line.trim_start().starts_with("//");
+        let code: Vec<_> = rules.lines().filter(is_code).collect();
+        let schedule = if code.len() > MANY_LINES {
+            K::COMPACT_PATH
+        } else {
+            K::PATH
+        };
         Self {
-            schedule: K::PATH,
+            schedule,
             kernels: K::NAMES,
-            mark: Fingerprint::of((GROUPS, K::PATH, code.collect::<Vec<_>>())),
+            mark: Fingerprint::of((GROUPS, schedule, code)),
             rules,
         }
     }

@@ -13,6 +13,8 @@ pub struct Kernel(pub u32);
 pub trait Kernels: 'static {
     /// The path of this type below `trs_kernels`, for the source of its entry points.
     const PATH: &'static str;
+    /// A type that does the same in less code, for rules that would take minutes to compile.
+    const COMPACT_PATH: &'static str = Self::PATH;
     /// The name of each kernel's entry point in PTX.
     const NAMES: &'static [&'static str];
     /// The threads of a block. A GPU rounds a launch up to whole blocks, and the host does not.

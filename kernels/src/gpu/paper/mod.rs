@@ -15,15 +15,18 @@ use super::{Kernel, Kernels};
 use crate::RuleSet;
 
 /// The kernels of the paper's schedule. They take the rules of a plain program.
-pub struct Paper;
+///
+/// `COMPACT` kernels call one function to make a term, where the others have its code in each place.
+pub struct Paper<const COMPACT: bool = false>;
 
 impl Paper {
     pub const DERIVE: Kernel = Kernel(0);
     pub const COLLECT_FREE_INDICES: Kernel = Kernel(1);
 }
 
-impl Kernels for Paper {
+impl<const COMPACT: bool> Kernels for Paper<COMPACT> {
     const PATH: &str = "gpu::paper::Paper";
+    const COMPACT_PATH: &str = "gpu::paper::Paper<true>";
     const NAMES: &[&str] = &["derive", "collect_free_indices"];
     const BLOCK: u32 = 256;
     const GRAIN: u32 = 1 << 15;
@@ -38,7 +41,7 @@ impl Kernels for Paper {
         // SAFETY: the caller's promise.
         let slots = unsafe { store.slots(rules.bounds().arity) };
         match kernel {
-            Self::DERIVE => derive(rules, slots, Slot(thread)),
+            Paper::DERIVE => derive::<R, COMPACT>(rules, slots, Slot(thread)),
             _ => collect_free_indices(slots, Slot(thread)),
         }
     }
@@ -46,14 +49,14 @@ impl Kernels for Paper {
 
 /// Takes one step on the term in `slot`, if it is alive and its arguments are normal forms.
 #[inline(always)]
-fn derive<R: RuleSet>(rules: &R, slots: store::Slots<'_>, slot: Slot) {
+fn derive<R: RuleSet, const COMPACT: bool>(rules: &R, slots: store::Slots<'_>, slot: Slot) {
     match slots.refcount_before(slot) {
         FREE => {}
         0 => slots.ask_for_collection(),
         _ if slots.was_normal(slot) => {}
         _ => {
             if slots.args_were_normal(slot) {
-                rewrite::step(rules, slots, slot);
+                rewrite::step::<R, COMPACT>(rules, slots, slot);
             }
             slots.ask_for_another_sweep();
         }

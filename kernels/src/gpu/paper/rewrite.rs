@@ -10,9 +10,9 @@ use crate::{Machine, Meter, Place, RuleSet, Symbol, Term};
 /// If the store runs out of slots the term stays as it was, since it is overwritten last. What was
 /// built until then is garbage, which the host must collect before it is mistaken for work.
 #[inline(always)]
-pub fn step<R: RuleSet>(rules: &R, slots: Slots<'_>, redex: Slot) {
+pub fn step<R: RuleSet, const COMPACT: bool>(rules: &R, slots: Slots<'_>, redex: Slot) {
     let head = slots.head(redex);
-    let mut machine = Step {
+    let mut machine = Step::<COMPACT> {
         slots,
         redex,
         head,
@@ -41,7 +41,8 @@ fn copy_term(slots: Slots<'_>, term: Term, redex: Slot) {
         slots.set_arg(redex, arity, arg);
         arity += 1;
     }
-    slots.set_head(redex, slots.head(source), arity, !term.is_pending());
+    let normal = !term.is_pending() || slots.is_normal(source);
+    slots.set_head(redex, slots.head(source), arity, normal);
 }
 
 #[inline(always)]
@@ -57,7 +58,7 @@ fn slot_of(term: Term) -> Slot {
     Slot(term.payload() as u32)
 }
 
-struct Step<'a> {
+struct Step<'a, const COMPACT: bool> {
     slots: Slots<'a>,
     redex: Slot,
     head: Symbol,
@@ -66,11 +67,31 @@ struct Step<'a> {
     refused: bool,
 }
 
-impl Step<'_> {
+impl<const COMPACT: bool> Step<'_, COMPACT> {
+    /// Puts a term in a slot, which it returns.
     #[inline(always)]
     fn make(&mut self, place: Place, symbol: Symbol, args: &[Term], normal: bool) -> u64 {
+        if COMPACT {
+            self.make_by_call(place, symbol, args, normal)
+        } else {
+            self.make_inline(place, symbol, args, normal)
+        }
+    }
+
+    #[inline(never)]
+    fn make_by_call(&mut self, place: Place, symbol: Symbol, args: &[Term], normal: bool) -> u64 {
+        self.make_inline(place, symbol, args, normal)
+    }
+
+    #[inline(always)]
+    fn make_inline(&mut self, place: Place, symbol: Symbol, args: &[Term], normal: bool) -> u64 {
         let slot = match place {
             _ if self.refused => Slot::NONE,
+            // No rule applies, so the term is a normal form as it stands.
+            Place::Root if normal && symbol == self.head && self.rewrites == 0 => {
+                self.slots.set_normal(self.redex);
+                return self.redex.0.into();
+            }
             Place::Inner => self.slots.get_new_index(),
             Place::Root => {
                 self.slots.release_args(self.redex);
@@ -88,7 +109,7 @@ impl Step<'_> {
     }
 }
 
-impl Machine for Step<'_> {
+impl<const COMPACT: bool> Machine for Step<'_, COMPACT> {
     #[inline(always)]
     fn arg(&mut self, term: Term, _: Symbol, index: usize) -> Term {
         argument(self.slots, slot_of(term), index)
@@ -96,11 +117,6 @@ impl Machine for Step<'_> {
 
     #[inline(always)]
     fn build(&mut self, place: Place, symbol: Symbol, args: &[Term]) -> Term {
-        if place == Place::Root && symbol == self.head && self.rewrites == 0 && !self.refused {
-            // No rule applies, so the term is a normal form as it stands.
-            self.slots.set_normal(self.redex);
-            return Term::boxed(symbol, self.redex.0.into());
-        }
         Term::boxed(symbol, self.make(place, symbol, args, true))
     }
 
@@ -111,10 +127,11 @@ impl Machine for Step<'_> {
 
     #[inline(always)]
     fn equal(&mut self, _: &mut Meter, walk: Symbol, left: Term, right: Term) -> Term {
-        match left.shallow_equal(right) {
-            Some(equal) => self.build(Place::Inner, Term::verdict(equal).head(), &[]),
-            None => self.defer(Place::Inner, walk, &[left, right]),
-        }
+        // A verdict takes the arguments too, and passes for pending. That halves the code of a
+        // comparison, and costs no sweep, as its parent goes by the store.
+        let verdict = left.shallow_equal(right).map(Term::verdict);
+        let symbol = verdict.map_or(walk, Term::head);
+        Term::pending(self.make(Place::Inner, symbol, &[left, right], verdict.is_some()))
     }
 
     #[inline(always)]

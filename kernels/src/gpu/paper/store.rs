@@ -115,6 +115,12 @@ impl Slots<'_> {
         unsafe { self.store.nf_read.at(slot.0).load() != 0 }
     }
 
+    /// For a slot that this thread has filled.
+    #[inline(always)]
+    pub fn is_normal(self, slot: Slot) -> bool {
+        unsafe { self.store.nf.at(slot.0).load() != 0 }
+    }
+
     /// Resumes at the argument that the last sweep had to wait for.
     #[inline(always)]
     pub fn args_were_normal(self, slot: Slot) -> bool {
