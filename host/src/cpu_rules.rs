@@ -60,10 +60,18 @@ impl CpuRules {
 
     /// Moves to compiled code, and runs the compiler if that is what it takes.
     pub fn compile(&self, watch: &Watch) -> Result<(), Error> {
+        self.compile_up_to(usize::MAX, watch)
+    }
+
+    /// [`compile`](Self::compile), unless the rule functions have more than `max_bytes` of source.
+    pub fn compile_up_to(&self, max_bytes: usize, watch: &Watch) -> Result<(), Error> {
         if !self.is_compiled() {
             let _turn = watch.lock(&self.installing)?;
             if !self.is_compiled() {
-                self.install(self.cached().map_or_else(|| self.run_compiler(watch), Ok)?);
+                self.install(
+                    self.cached()
+                        .map_or_else(|| self.run_compiler(max_bytes, watch), Ok)?,
+                );
             }
         }
         Ok(())
@@ -87,12 +95,16 @@ impl CpuRules {
         Library::cached(&self.options.cache, &self.recipe())
     }
 
-    fn run_compiler(&self, watch: &Watch) -> Result<Library, Error> {
+    fn run_compiler(&self, max_bytes: usize, watch: &Watch) -> Result<Library, Error> {
         let start = Instant::now();
+        let source = emit_rust(&self.system, &self.program);
+        if source.len() > max_bytes {
+            return Err(too_big());
+        }
         let library = Library::compile(
             &self.options.cache,
             &self.recipe(),
-            &emit_rust(&self.system, &self.program),
+            &source,
             watch,
             &|note| self.options.tell(note),
         )?;
@@ -109,6 +121,9 @@ impl CpuRules {
     }
 }
 
-pub fn nanos(duration: Duration) -> u64 {
-    u64::try_from(duration.as_nanos()).unwrap_or(u64::MAX)
+pub fn too_big() -> Error {
+    Error::Unavailable {
+        problem: "they would take minutes to compile (--engine cpu does it)".into(),
+        cure: "use --engine cpu".into(),
+    }
 }

@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crate::compile::Rustc;
-use crate::cpu_rules::{CpuRules, nanos};
+use crate::cpu_rules::{CpuRules, too_big};
 use crate::{Error, Limits, Watch};
 
 /// Work done by the interpreter. A threshold needs both parts: a busy machine stretches the time,
@@ -30,6 +30,8 @@ const WORTH_A_COMPILER: Effort = Effort {
 };
 /// The size of a program that takes `rustc` about a minute.
 const MAX_COMPILED_SIZE: usize = 100_000;
+/// The same in bytes of source, which also shows statements with very many arguments.
+const MAX_COMPILED_BYTES: usize = 16 << 20;
 
 /// Dropping it kills the compiler, if that is still running.
 pub struct Upgrade {
@@ -89,13 +91,14 @@ impl Upgrade {
             // A term with no redex counts too, or such terms would be recorded for ever.
             let rewrites = effort.rewrites.clamp(1, WORTH_A_COMPILER.rewrites);
             self.earlier_rewrites.fetch_add(rewrites, Relaxed);
-            self.earlier_nanos.fetch_add(nanos(effort.time), Relaxed);
+            self.earlier_nanos
+                .fetch_add(effort.time.as_nanos() as u64, Relaxed);
         }
     }
 
     fn start_compiler(&self) -> Result<(), String> {
         if self.rules.program.size() > MAX_COMPILED_SIZE {
-            return Err("they would take minutes to compile (--engine cpu does it)".into());
+            return Err(too_big().to_string());
         }
         Rustc::find().map_err(|error| error.to_string())?;
         let rules = Arc::clone(&self.rules);
@@ -103,7 +106,7 @@ impl Upgrade {
             interrupt: Some(Arc::clone(&self.cancel)),
             ..Limits::default()
         });
-        let compile = move || match rules.compile(&watch) {
+        let compile = move || match rules.compile_up_to(MAX_COMPILED_BYTES, &watch) {
             Ok(()) | Err(Error::Interrupted) => {}
             Err(error) => keep_interpreting(&rules, &error.to_string()),
         };

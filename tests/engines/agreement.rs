@@ -11,7 +11,7 @@ use trs_lang::{Expr, Notation, System, Variant};
 use crate::oracle::{self, Answer, GaveUp};
 
 /// Turns a hang into a failure. It is no measure of speed.
-const PATIENCE: Duration = Duration::from_secs(600);
+pub const PATIENCE: Duration = Duration::from_secs(600);
 const MANY_THREADS: usize = 24;
 /// Larger results are compared by size alone.
 const MAX_PRINTED: u64 = 1 << 20;

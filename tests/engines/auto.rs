@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tempfile::TempDir;
 use trs_host::compile::Cache;
 use trs_host::{Engine, Options, Outcome, Rewriter, Watch};
 use trs_lang::{System, TermParser, load_bytes};
+
+use crate::agreement::PATIENCE;
 
 /// `Walk(n)` gives `Leaf` after `4 * 2^n - 3` rewrites, which no shortcut takes together.
 pub const WALK: &str = "
@@ -73,7 +75,7 @@ fn many_small_terms_add_up_to_a_compilation() {
     let cache = private_folder();
     let walker = Walker::new(Engine::Auto, &cache);
     assert_eq!(walker.walk(6).engine, Engine::Interp);
-    let patience = Instant::now() + Duration::from_secs(600);
+    let patience = Instant::now() + PATIENCE;
     while walker.walk(6).engine == Engine::Interp {
         assert!(Instant::now() < patience);
     }

@@ -1,11 +1,12 @@
 //! Rules at the stated limits, and systems that no compiler would finish.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 
 use trs_host::{Engine, Options, Rewriter, Watch};
 use trs_lang::{System, limits, load_bytes};
 
-use crate::agreement::{Exam, Setup};
+use crate::agreement::{Exam, PATIENCE, Setup};
 use crate::auto::{WALK, walk_term};
 
 const DECLARATIONS: &str = "
@@ -94,20 +95,17 @@ fn the_most_conditions() {
     );
 }
 
-#[test]
-fn auto_interprets_a_system_too_big_to_compile() {
-    let rule =
-        |index| format!("sort Nat = struct F{index}(Nat); eqn F{index}(S(N)) = Id(S(S(N)));");
-    let ballast: String = (0..20_000).map(rule).collect();
+/// Walks beside `ballast` until `auto` has said why it does not compile.
+fn check_auto_interprets(ballast: &str) {
     let system = Arc::new(load(&format!("{WALK}{ballast} input {};", walk_term(16))));
-    let notes = Arc::new(Mutex::new(String::new()));
-    let sink = Arc::clone(&notes);
+    let (sink, notes) = mpsc::channel();
     let options = Options {
-        note: Some(Arc::new(move |note| sink.lock().unwrap().push_str(note))),
+        note: Some(Arc::new(move |note| sink.send(note.to_owned()).unwrap())),
         ..Setup::all(Engine::Auto)[0].options()
     };
     let rewriter = Rewriter::new(Arc::clone(&system), options);
-    for _ in 0..1000 {
+    let patience = Instant::now() + PATIENCE;
+    let note = loop {
         let outcome = rewriter
             .normalise(system.inputs[0].root(), &Watch::default())
             .unwrap();
@@ -115,9 +113,26 @@ fn auto_interprets_a_system_too_big_to_compile() {
             (outcome.engine, outcome.rewrites),
             (Engine::Interp, (4 << 16) - 3)
         );
-        if notes.lock().unwrap().contains("minutes to compile") {
-            return;
+        if let Ok(note) = notes.recv_timeout(Duration::from_millis(10)) {
+            break note;
         }
-    }
-    panic!("the user was not told");
+        assert!(Instant::now() < patience, "the user was not told");
+    };
+    assert!(note.contains("minutes to compile"), "{note}");
+}
+
+#[test]
+fn auto_does_not_compile_too_many_rules() {
+    let rule =
+        |index| format!("sort Nat = struct F{index}(Nat); eqn F{index}(S(N)) = Id(S(S(N)));");
+    check_auto_interprets(&(0..20_000).map(rule).collect::<String>());
+}
+
+/// Each comparison may have to wait, with all the arguments that are still to be compared.
+#[test]
+fn auto_does_not_compile_a_rule_whose_code_explodes() {
+    let [sorts, args] = ["Tree", "T"].map(|word| vec![word; limits::ARITY].join(", "));
+    check_auto_interprets(&format!(
+        "sort Tree = struct All({sorts}); var T : Tree; eqn All({args}) = T;"
+    ));
 }

@@ -4,8 +4,8 @@ use std::io::{self, Read};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 use std::time::Duration;
+use std::{fs, thread};
 
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
@@ -73,6 +73,8 @@ fn start(mut command: Command) -> io::Result<(ProcessGroup, mpsc::Receiver<Strin
         leader: command.spawn()?,
         ended: false,
     };
+    // If memory runs out, Linux should take the compiler, which a run can do without.
+    let _ = fs::write(format!("/proc/{}/oom_score_adj", group.leader.id()), "1000");
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().spawn(move || {
         let mut bytes = Vec::new();

@@ -174,7 +174,7 @@ fn ctrl_c_while_compiling_leaves_nothing() {
 }
 
 #[test]
-fn the_compiler_does_not_outlive_a_killed_run() {
+fn the_compiler_is_the_first_to_be_killed_and_does_not_outlive_the_run() {
     let sandbox = Sandbox::new();
     let child = sandbox
         .walk(SHORT, "cpu")
@@ -182,6 +182,8 @@ fn the_compiler_does_not_outlive_a_killed_run() {
         .spawn()
         .unwrap();
     let processes = hanging_processes(&sandbox);
+    let first_to_go = || fs::read_to_string(format!("/proc/{}/oom_score_adj", processes[0])).ok();
+    eventually(|| first_to_go().filter(|score| score.trim() == "1000"));
     signal(&child, Signal::KILL);
     assert_eq!(Ending::wait_for(child).status, None);
     assert_ended(&processes);
