@@ -1,6 +1,6 @@
 //! Many systems as one, so that a single run of the compiler serves them all.
 
-use trs_lang::{Expr, Format, Head, SortId, Symbol, System};
+use trs_lang::{Format, Head, SortId, Symbol, System};
 
 /// The parts side by side, with their inputs in order. They share no sort and no symbol.
 pub fn merge<'a>(parts: impl IntoIterator<Item = &'a System>) -> System {
@@ -15,7 +15,7 @@ pub fn merge<'a>(parts: impl IntoIterator<Item = &'a System>) -> System {
         let mut part = part.clone();
         let first_sort = u32::try_from(whole.sorts.len()).unwrap();
         let shift_sort = |sort: &mut SortId| sort.0 += first_sort;
-        let shift = |expr: &mut Expr| *expr = shift_symbols(expr, whole.symbols.len());
+        renumber(&mut part, &|index| index + whole.symbols.len());
         for symbol in &mut part.symbols {
             symbol
                 .args
@@ -23,19 +23,11 @@ pub fn merge<'a>(parts: impl IntoIterator<Item = &'a System>) -> System {
                 .chain([&mut symbol.sort])
                 .for_each(shift_sort);
         }
-        for rule in &mut part.rules {
-            for variable in &mut rule.variables {
-                shift_sort(&mut variable.sort);
-                // It must not shadow a constant of another part.
-                variable.name.insert(0, '_');
-            }
-            let sides = rule
-                .conditions
-                .iter_mut()
-                .flat_map(|it| [&mut it.left, &mut it.right]);
-            sides.chain([&mut rule.lhs, &mut rule.rhs]).for_each(shift);
+        for variable in part.rules.iter_mut().flat_map(|rule| &mut rule.variables) {
+            shift_sort(&mut variable.sort);
+            // It must not shadow a constant of another part.
+            variable.name.insert(0, '_');
         }
-        part.inputs.iter_mut().for_each(shift);
         whole.sorts.extend(part.sorts);
         whole.symbols.extend(part.symbols);
         whole.rules.extend(part.rules);
@@ -51,14 +43,22 @@ pub fn owner<'a>(parts: impl IntoIterator<Item = &'a System>, input: usize) -> u
     owners.nth(input).expect("the input is of one of the parts")
 }
 
-fn shift_symbols(expr: &Expr, by: usize) -> Expr {
-    let mut shifted = Expr::default();
-    for term in expr.root().subterms() {
-        let head = match term.head() {
-            Head::Symbol(symbol) => Head::Symbol(Symbol::from_index(symbol.index() + by)),
-            variable @ Head::Variable(_) => variable,
-        };
-        shifted.push(head, term.args_reversed().count());
+/// Gives the symbols in rules and inputs new indices. The caller moves their declarations.
+pub fn renumber(system: &mut System, new_index: &dyn Fn(usize) -> usize) {
+    let in_rules = system.rules.iter_mut().flat_map(|rule| {
+        let sides = rule
+            .conditions
+            .iter_mut()
+            .flat_map(|it| [&mut it.left, &mut it.right]);
+        sides.chain([&mut rule.lhs, &mut rule.rhs])
+    });
+    for expr in in_rules.chain(&mut system.inputs) {
+        for term in std::mem::take(expr).root().subterms() {
+            let head = match term.head() {
+                Head::Symbol(symbol) => Head::Symbol(Symbol::from_index(new_index(symbol.index()))),
+                variable @ Head::Variable(_) => variable,
+            };
+            expr.push(head, term.args_reversed().count());
+        }
     }
-    shifted
 }

@@ -106,13 +106,17 @@ macro_rules! passes {
 }
 
 passes!(
+    accumulate,
     closed_forms,
     dead_code,
     fold_constants,
     loops,
     packing,
+    reuse_nodes,
     share_conditions,
-    totality
+    table,
+    totality,
+    unboxed
 );
 
 /// One count is a sum of leaps. The other doubles with each shared condition.

@@ -16,6 +16,7 @@ use std::time::{Duration, Instant};
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
 use trs_host::Engine;
+use trs_lang::{Program, Variant, emit_rust};
 
 use crate::agreement::{Exam, Setup};
 use crate::merge::{merge, owner};
@@ -117,4 +118,29 @@ fn most_systems_rewrite_a_good_deal() {
     let totals: Vec<u64> = totals.collect();
     let busy = totals.iter().filter(|&&rewrites| rewrites >= 500).count();
     assert!(busy > totals.len() / 2, "{totals:?}");
+}
+
+#[test]
+fn the_systems_reach_each_kind_of_generated_code() {
+    let emit = |part: Shrinker| {
+        emit_rust(
+            &part.system,
+            &Program::new(&part.system, Variant::Optimised),
+        )
+    };
+    let sources: Vec<String> = draw(60, &mut runner(0)).into_iter().map(emit).collect();
+    for mark in [
+        "_unboxed(",
+        "'table",
+        "Stride {",
+        "chain.extend(",
+        "m.counted(",
+    ] {
+        let count = sources
+            .iter()
+            .filter(|source| source.contains(mark))
+            .count();
+        println!("{count} systems have {mark}");
+        assert!(count >= 2, "{count} systems have {mark}");
+    }
 }

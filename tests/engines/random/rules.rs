@@ -9,11 +9,20 @@ use super::sides::Scope;
 use super::signature::{Signature, TRUTH};
 use super::tree::{Hole, Tree, rule};
 
+/// What the right-hand sides of a function are like.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Free,
+    /// Recursive rules only count their arguments up and down.
+    Loop,
+    /// Nearly all are small values.
+    Table,
+}
+
 /// How the rules of a function stray from a tidy case analysis.
 #[derive(Clone, Copy)]
 pub struct Style {
-    /// Whether recursive rules only count their arguments up and down.
-    pub is_loop: bool,
+    pub kind: Kind,
     /// The chance in percent of each irregularity: a gap, an overlap, a condition.
     pub disorder: usize,
 }
@@ -132,7 +141,7 @@ impl Author<'_> {
                     Relation::Equal,
                     Tree::Apply(answer, Vec::new()),
                 );
-                rule(lhs, &[guard], &scope.clone().rhs(style.is_loop))
+                rule(lhs, &[guard], &scope.clone().rhs(style.kind))
             });
             return answers.collect();
         }
@@ -155,11 +164,11 @@ impl Author<'_> {
                 if dice.percent(10) {
                     guards.insert(0, Scope::new(self, lhs).guard());
                 }
-                rules.push(rule(lhs, &guards, &scope.rhs(style.is_loop)));
+                rules.push(rule(lhs, &guards, &scope.rhs(style.kind)));
             }
         }
         if rules.is_empty() || dice.percent(85) {
-            rules.push(rule(lhs, &[], &Scope::new(self, lhs).rhs(style.is_loop)));
+            rules.push(rule(lhs, &[], &Scope::new(self, lhs).rhs(style.kind)));
         }
         rules
     }

@@ -5,7 +5,7 @@
 
 use trs_lang::{Relation, SortId, Symbol};
 
-use super::rules::Author;
+use super::rules::{Author, Kind};
 use super::signature::TRUTH;
 use super::tree::{Guard, Tree};
 
@@ -29,10 +29,11 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub fn rhs(&mut self, is_loop: bool) -> Tree {
+    pub fn rhs(&mut self, kind: Kind) -> Tree {
         let (sort, dice) = (self.author.sort_of(self.lhs), self.author.dice);
         let shaped = match dice.roll(0..=11) {
-            _ if is_loop => self.loop_round(sort),
+            _ if kind == Kind::Loop => self.loop_round(sort),
+            1.. if kind == Kind::Table => Some(self.author.ground(sort, 3, dice.roll(0..=3) / 3)),
             0 | 1 => self.recursion(sort, 1),
             2..=6 => self.recursion(sort, 2).map(|call| self.wrap(call, 2)),
             7..=10 => self.recursion(sort, 1).map(|call| self.pass_on(call)),

@@ -22,7 +22,9 @@ impl Signature {
         signature.add_sort("Truth", vec![vec![], vec![]]);
         signature.add_sort("Number", vec![vec![], vec![NUMBER]]);
         let mut finite = vec![TRUTH];
-        for _ in 0..dice.roll(1..=4) {
+        // With packed sorts alone, whole chains of functions run unboxed.
+        let last_shape = if dice.percent(45) { 11 } else { 18 };
+        for _ in 0..dice.roll(1..=5) {
             let own = signature.next_sort();
             let any = || signature.any_sort(dice);
             let small = || dice.pick(finite.iter().copied()).unwrap();
@@ -33,16 +35,21 @@ impl Signature {
             let several = |most, sort: &dyn Fn() -> SortId| -> Vec<_> {
                 (0..dice.roll(1..=most)).map(|_| sort()).collect()
             };
-            let (name, constructors) = match dice.roll(0..=11) {
-                0 => ("Enum", vec![vec![]; dice.roll(1..=6)]),
+            let (name, constructors) = match dice.roll(0..=last_shape) {
+                0 | 6 => ("Enum", vec![vec![]; dice.roll(1..=7)]),
                 1 | 2 => ("Record", vec![several(8, &small)]),
                 3 => ("Number", vec![vec![], vec![own]]),
-                4 => ("Bits", vec![vec![], shuffled(vec![small(), own])]),
-                5 => ("Binary", vec![vec![], vec![own], vec![own]]),
-                6 => ("Tuple", vec![several(3, &any)]),
-                7 => ("Option", vec![vec![], vec![any()], several(2, &small)]),
-                8 | 9 => ("List", vec![vec![], shuffled(vec![any(), own])]),
-                10 => ("Tree", vec![vec![any()], vec![own, own]]),
+                4 | 7 => ("Bits", vec![vec![], shuffled(vec![small(), own])]),
+                5 => ("Maybe", vec![vec![], several(3, &small)]),
+                8 => ("Maybe", vec![vec![], vec![any()]]),
+                9 => ("Either", vec![vec![any()], vec![any()]]),
+                10 => ("Tagged", vec![shuffled(vec![small(), any()])]),
+                11 => ("Wrapper", vec![vec![any()]]),
+                12 => ("Binary", vec![vec![], vec![own], vec![own]]),
+                13 => ("Tuple", vec![several(3, &any)]),
+                14 => ("Option", vec![vec![], vec![any()], several(2, &small)]),
+                15 | 16 => ("List", vec![vec![], shuffled(vec![any(), own])]),
+                17 => ("Tree", vec![vec![any()], vec![own, own]]),
                 _ => (
                     "Heap",
                     vec![vec![], vec![], shuffled(vec![own, any(), own])],
@@ -82,6 +89,13 @@ impl Signature {
 
     pub fn any_sort(&self, dice: &Dice) -> SortId {
         dice.pick(self.all_sorts()).unwrap()
+    }
+
+    /// The sort with the most constructors.
+    pub fn widest_sort(&self) -> SortId {
+        self.all_sorts()
+            .max_by_key(|&sort| self.constructors(sort).len())
+            .unwrap()
     }
 
     pub fn recursive_sort(&self, dice: &Dice) -> SortId {

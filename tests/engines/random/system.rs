@@ -6,8 +6,9 @@ use std::cmp::Reverse;
 use trs_lang::{Expr, Format, SortId, Symbol, System};
 
 use super::dice::Dice;
-use super::rules::{Author, Style};
+use super::rules::{Author, Kind, Style};
 use super::signature::{NUMBER, Signature, TRUTH};
+use crate::merge::renumber;
 use crate::oracle::{self, GaveUp};
 
 /// The most that one input may need. An input that needs more must be stopped there.
@@ -20,12 +21,16 @@ pub fn random_system(dice: &Dice) -> System {
     let mut signature = Signature::random(dice);
     let (mut functions, mut rules) = (Vec::new(), Vec::new());
     for _ in 0..dice.roll(4..=7) {
-        let is_loop = dice.percent(30);
-        let group = declare_group(&mut signature, is_loop, dice);
+        let kind = match dice.roll(0..=19) {
+            0..=5 => Kind::Loop,
+            6..=8 => Kind::Table,
+            _ => Kind::Free,
+        };
+        let group = declare_group(&mut signature, kind, dice);
         let author = author(dice, &signature, &functions, &group);
         let disorder = dice.pick([0, 0, 15, 30, 50]).unwrap();
         for &function in &group {
-            rules.extend(author.define(function, Style { is_loop, disorder }));
+            rules.extend(author.define(function, Style { kind, disorder }));
         }
         functions.extend(group);
     }
@@ -54,6 +59,9 @@ pub fn random_system(dice: &Dice) -> System {
     if dice.percent(15) {
         forget_sorts(&mut system);
     }
+    if dice.percent(30) {
+        swap_declarations(&mut system, dice);
+    }
     system
 }
 
@@ -73,9 +81,10 @@ fn author<'a>(
 }
 
 /// One function, or a few that recurse into each other.
-fn declare_group(signature: &mut Signature, is_loop: bool, dice: &Dice) -> Vec<Symbol> {
+fn declare_group(signature: &mut Signature, kind: Kind, dice: &Dice) -> Vec<Symbol> {
     let first = match dice.roll(0..=9) {
-        0..=7 if is_loop => NUMBER,
+        _ if kind == Kind::Table => signature.widest_sort(),
+        0..=7 if kind == Kind::Loop => NUMBER,
         0 | 1 => signature.any_sort(dice),
         _ => signature.recursive_sort(dice),
     };
@@ -90,7 +99,11 @@ fn declare_group(signature: &mut Signature, is_loop: bool, dice: &Dice) -> Vec<S
         return vec![signature.declare("K", Vec::new(), sort)];
     }
     let members = (0..dice.pick([1, 1, 1, 2, 3]).unwrap()).map(|_| {
-        let others = if dice.percent(5) { 8 } else { dice.roll(0..=3) };
+        let others = match kind {
+            Kind::Table => dice.roll(0..=1),
+            _ if dice.percent(5) => 8,
+            _ => dice.roll(0..=3),
+        };
         let args = [first]
             .into_iter()
             .chain((0..others).map(|_| some_sort(signature)))
@@ -123,6 +136,19 @@ fn choose_inputs(system: &System, candidates: Vec<Expr>, dice: &Dice) -> Vec<Exp
         .map(|(_, term)| term)
         .chain(endless)
         .collect()
+}
+
+/// Packed constants are told apart by their indices, which may have others' between them.
+fn swap_declarations(system: &mut System, dice: &Dice) {
+    for _ in 0..dice.roll(1..=8) {
+        let [one, other] = [(); 2].map(|()| dice.roll(0..=system.symbols.len() - 1));
+        system.symbols.swap(one, other);
+        renumber(system, &|index| match index {
+            _ if index == one => other,
+            _ if index == other => one,
+            _ => index,
+        });
+    }
 }
 
 /// Leaves one sort, as in the unsorted formats.
