@@ -54,12 +54,17 @@ fn check(setups: &[Setup], batches: u64, size: usize) {
             let Err(fault) = exam.sit(&[setup]) else {
                 continue;
             };
-            let culprit = owner(parts.iter().map(|part| &part.system), fault.input);
-            let shrunk = runner.run_one(parts.swap_remove(culprit), |Case(system)| {
-                let verdict = Exam::new(system, MAX_REWRITES).sit(&[setup]);
-                verdict.map_err(|fault| TestCaseError::fail(fault.report))
+            // Code that does not compile fails the first input, whichever part it is of.
+            let suspect = owner(parts.iter().map(|part| &part.system), fault.input);
+            parts.swap(0, suspect);
+            let smallest = parts.into_iter().find_map(|part| {
+                let shrunk = runner.run_one(part, |Case(system)| {
+                    let verdict = Exam::new(system, MAX_REWRITES).sit(&[setup]);
+                    verdict.map_err(|fault| TestCaseError::fail(fault.report))
+                });
+                shrunk.err()
             });
-            let report = shrunk.map_or_else(|smallest| smallest.to_string(), |_| fault.report);
+            let report = smallest.map_or(fault.report, |smallest| smallest.to_string());
             panic!("with TRS_RANDOM_SEED={seed}: {report}");
         }
         systems += size;

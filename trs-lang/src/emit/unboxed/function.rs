@@ -58,7 +58,7 @@ impl<'a> UnboxedWriter<'a> {
             let passed = list(params, "", |reg| format!(", {}", self.names[reg]));
             self.out.line("\n#[inline(never)]");
             self.out.open(format!(
-                "fn {name}_again(attempt: Attempt{declared}) -> Attempted"
+                "fn {name}_unboxed_again(attempt: Attempt{declared}) -> Attempted"
             ));
             self.out.line(format!("{name}_unboxed(attempt{passed})"));
             self.out.close();
@@ -264,7 +264,7 @@ impl<'a> UnboxedWriter<'a> {
                 "{}_{}(attempt{}).keep(&mut attempt)",
                 self.module.names.function(*callee),
                 match self.module.unboxed.share_a_cycle(self.symbol, *callee) {
-                    true => "again",
+                    true => "unboxed_again",
                     false => "unboxed",
                 },
                 list(args, "", |reg| format!(", {}", self.names[reg]))
