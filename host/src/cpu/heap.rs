@@ -60,8 +60,10 @@ impl Heap {
         roots: impl FnOnce(&mut dyn FnMut(&mut Term)),
     ) -> Result<usize, Error> {
         let holes = self.first_young_hole;
+        let (start, length) = (young.start.addr(), young.end.addr() - young.start.addr());
+        let is_young = move |node: *mut Term| node.addr().wrapping_sub(start) < length;
         // SAFETY: the caller's promises.
-        unsafe { self.copy(context, |node| young.contains(&node), holes, roots) }
+        unsafe { self.copy(context, is_young, holes, roots) }
     }
 
     /// Frees what `roots` do not reach in all chunks but the first `pinned`.
@@ -92,58 +94,48 @@ impl Heap {
     unsafe fn copy(
         &mut self,
         context: Context<'_>,
-        moves: impl Fn(*mut Term) -> bool,
+        moves: impl Fn(*mut Term) -> bool + Copy,
         first_hole: usize,
         roots: impl FnOnce(&mut dyn FnMut(&mut Term)),
     ) -> Result<usize, Error> {
-        let (mut chunk, (top, end)) = match self.chunks.last().filter(|_| self.open) {
-            Some(last) => (self.chunks.len() - 1, (last.top, last.end())),
-            None => (
-                self.chunks.len(),
-                (std::ptr::null_mut(), std::ptr::null_mut()),
-            ),
-        };
-        let mut scan = top;
+        let open = self.chunks.last().filter(|_| self.open);
+        let start = open.map_or(Free::NONE, |last| Free {
+            top: last.top,
+            end: last.end(),
+        });
+        let mut next_chunk = self.chunks.len();
         let mut copier = Copier {
             context,
             chunks: &mut self.chunks,
-            top,
-            end,
             failure: None,
-            moves,
         };
-        // SAFETY: the roots and holes are valid terms, and so is every word of their nodes.
-        let words = unsafe {
-            roots(&mut |root| copier.forward(root));
-            self.holes[first_hole..]
-                .iter()
-                .for_each(|&hole| copier.forward(hole));
-            let mut words = 0;
-            while chunk < copier.chunks.len() && copier.failure.is_none() {
-                scan = if scan.is_null() {
-                    copier.chunks[chunk].first()
-                } else {
-                    scan
-                };
-                let stop = if chunk + 1 == copier.chunks.len() {
-                    copier.top
-                } else {
-                    copier.chunks[chunk].top
-                };
-                if scan == stop {
-                    (chunk, scan) = (chunk + 1, std::ptr::null_mut());
-                    continue;
-                }
-                words += stop.offset_from_unsigned(scan);
-                while scan < stop {
-                    copier.forward(scan);
-                    scan = scan.add(1);
-                }
+        let (mut free, mut words) = (start, 0);
+        // SAFETY: the roots and holes are valid terms, and so is every word of a chunk up to `free`.
+        unsafe {
+            roots(&mut |root| free = copier.forward(root, free, moves));
+            // A copy of its own stays in registers.
+            let (mut free, mut scan) = (free, start);
+            for &hole in &self.holes[first_hole..] {
+                free = copier.forward(hole, free, moves);
             }
-            words
-        };
-        copier.record_top();
-        self.open = !copier.top.is_null();
+            loop {
+                let first = scan.top;
+                while scan.top != free.top && scan.top != scan.end {
+                    free = copier.forward(scan.top, free, moves);
+                    scan.top = scan.top.add(1);
+                }
+                words += (scan.top.addr() - first.addr()) / size_of::<Term>();
+                if scan.top == free.top || copier.failure.is_some() {
+                    break;
+                }
+                scan = Free::all_of(&copier.chunks[next_chunk]);
+                next_chunk += 1;
+            }
+            self.open = !free.top.is_null();
+            if let Some(last) = copier.chunks.last_mut().filter(|_| self.open) {
+                last.top = free.top;
+            }
+        }
         self.first_young_hole = self.holes.len();
         copier.failure.map_or(Ok(words), Err)
     }
@@ -155,67 +147,96 @@ pub struct Context<'a> {
     pub arities: &'a [usize],
 }
 
-struct Copier<'a, F> {
-    context: Context<'a>,
-    chunks: &'a mut Vec<Chunk>,
-    /// The free part of the last chunk, or null.
+/// The rest of a chunk.
+#[derive(Clone, Copy)]
+struct Free {
     top: *mut Term,
     end: *mut Term,
-    /// Once set, terms are left dangling, and the run must end.
-    failure: Option<Error>,
-    moves: F,
 }
 
-impl<F: Fn(*mut Term) -> bool> Copier<'_, F> {
+impl Free {
+    const NONE: Self = Self {
+        top: std::ptr::null_mut(),
+        end: std::ptr::null_mut(),
+    };
+
+    fn all_of(chunk: &Chunk) -> Self {
+        Self {
+            top: chunk.first(),
+            end: chunk.end(),
+        }
+    }
+}
+
+struct Copier<'a> {
+    context: Context<'a>,
+    chunks: &'a mut Vec<Chunk>,
+    /// Once set, terms are left dangling, and the run must end.
+    failure: Option<Error>,
+}
+
+impl Copier<'_> {
+    /// Points `slot` at the copy of its node if that `moves`, and returns what is then free.
+    ///
     /// # Safety
-    /// `slot` holds a valid term, or a frame's header.
+    /// `slot` holds a valid term, or a frame's header. `free` is the rest of the last chunk.
     #[inline(always)]
-    unsafe fn forward(&mut self, slot: *mut Term) {
+    unsafe fn forward(
+        &mut self,
+        slot: *mut Term,
+        mut free: Free,
+        moves: impl Fn(*mut Term) -> bool,
+    ) -> Free {
         // SAFETY: a boxed term has a node of its arity, unless its first word says where it went.
         unsafe {
             let term = *slot;
             let node = address(term);
-            if !term.is_boxed() || !(self.moves)(node) {
-                return;
+            if !term.is_boxed() || !moves(node) {
+                return free;
             }
             let first = *node;
             if first.is_marker() {
                 *slot = term.with_payload(first.marker_content());
-                return;
+                return free;
             }
             let arity = self.context.arities[term.head().index()];
-            if self.top.wrapping_add(arity) > self.end && !self.next_chunk() {
-                return;
+            if free.top.wrapping_add(arity) > free.end {
+                match self.next_chunk(free) {
+                    Some(fresh) => free = fresh,
+                    None => return free,
+                }
             }
-            let copy = self.top;
-            self.top = copy.add(arity);
+            let copy = free.top;
             *copy = first;
-            match arity {
-                1 => {}
-                2 => *copy.add(1) = *node.add(1),
-                _ => copy.add(1).copy_from_nonoverlapping(node.add(1), arity - 1),
+            for index in 1..arity {
+                // Volatile, or LLVM would call `memcpy` for a word or two.
+                copy.add(index).write_volatile(*node.add(index));
             }
             *node = Term::marker(payload(copy));
             *slot = term.with_payload(payload(copy));
-        }
-    }
-
-    #[cold]
-    fn next_chunk(&mut self) -> bool {
-        self.record_top();
-        match self.context.memory.chunk() {
-            Ok(chunk) => {
-                (self.top, self.end) = (chunk.first(), chunk.end());
-                self.chunks.push(chunk);
+            Free {
+                top: copy.add(arity),
+                ..free
             }
-            Err(error) => self.failure = Some(error),
         }
-        self.failure.is_none()
     }
 
-    fn record_top(&mut self) {
-        if let Some(last) = self.chunks.last_mut().filter(|_| !self.top.is_null()) {
-            last.top = self.top;
+    /// # Safety
+    /// `free` is the rest of the last chunk. It is filled with immediates, which a scan passes over.
+    #[cold]
+    #[inline(never)]
+    unsafe fn next_chunk(&mut self, free: Free) -> Option<Free> {
+        let chunk = (self.context.memory.chunk())
+            .map_err(|error| self.failure = Some(error))
+            .ok()?;
+        let mut word = free.top;
+        while word != free.end {
+            // SAFETY: the caller's promise.
+            unsafe { word.write(Term::HOLE) };
+            word = word.wrapping_add(1);
         }
+        let fresh = Free::all_of(&chunk);
+        self.chunks.push(chunk);
+        Some(fresh)
     }
 }

@@ -60,7 +60,7 @@ impl Region {
 /// An aligned block whose first word says whether a collection is emptying it. The rest is nodes.
 pub struct Chunk {
     header: NonNull<Term>,
-    /// The end of its nodes.
+    /// The end of its nodes, for as long as it takes more.
     pub top: *mut Term,
 }
 

@@ -18,8 +18,10 @@ use crate::{Error, Watch};
 const STEP_WORDS: i64 = 16;
 /// The stack that is left to the deepest function and to what it calls directly.
 const STACK_MARGIN: usize = 256 << 10;
-/// Nurseries and budgets are this many times what collecting or unwinding last had to touch.
-const AMORTISATION: usize = 64;
+/// A budget is this many times the words that the last pause unwound.
+const BUDGET_TO_UNWOUND: usize = 256;
+/// A nursery is this many times the words that last survived it.
+const NURSERY_TO_SURVIVORS: usize = 16;
 
 /// What all the workers of a run share.
 pub struct Run<'a> {
@@ -139,7 +141,7 @@ impl<'a> Worker<'a> {
 
     /// Runs the task for a while, for at most `most` words if the nursery has no better idea.
     pub fn advance(&mut self, task: &mut Task, most: usize) -> Result<(), Error> {
-        let budget = self.budget.min(most.max(AMORTISATION * self.unwound));
+        let budget = self.budget.min(most.max(BUDGET_TO_UNWOUND * self.unwound));
         let (before, tuning) = (self.young_words(), &self.run.tuning);
         self.unwound = 0;
         self.slice(&mut task.frames, &mut task.heap, budget)?;
@@ -151,7 +153,7 @@ impl<'a> Worker<'a> {
         let filling = budget.saturating_mul(self.collect_at) / (self.young_words() - before).max(1);
         self.budget = filling
             .min(4 * self.budget)
-            .max(AMORTISATION * self.unwound)
+            .max(BUDGET_TO_UNWOUND * self.unwound)
             .clamp(tuning.heartbeat, tuning.most_nursery);
         self.run.watch.check()?;
         if 2 * self.young_words() >= self.collect_at || self.stepper.is_outdated(self.run.code) {
@@ -260,7 +262,7 @@ impl<'a> Worker<'a> {
         } = self.run.tuning;
         // A larger nursery gives terms time to die, but past a point it only leaves the cache.
         let larger = 2 * self.collect_at;
-        self.collect_at = (AMORTISATION / 4 * survivors)
+        self.collect_at = (NURSERY_TO_SURVIVORS * survivors)
             .min(larger)
             .min(most_nursery / 8)
             .max(least_nursery);

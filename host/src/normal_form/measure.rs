@@ -18,17 +18,18 @@ impl NormalForm {
 
     /// Quicker than remembering each node's size, unless there is much sharing.
     fn size_as_tree(&self) -> Option<u128> {
-        let (mut size, mut allowed) = (0, REREADS * self.words());
+        let (layout, mut size, mut allowed) = (self.program.layout(), 0, REREADS * self.words());
         let (mut stack, mut args) = (Vec::new(), std::slice::from_ref(&self.root));
         loop {
-            for &arg in args {
-                if arg.has_node() {
-                    stack.push(arg);
-                } else {
-                    size += u128::from(self.program.layout().size(arg));
+            let mut next = None;
+            for &arg in args.iter().rev() {
+                if !arg.has_node() {
+                    size += u128::from(layout.size(arg));
+                } else if let Some(later) = next.replace(arg) {
+                    stack.push(later);
                 }
             }
-            let Some(node) = stack.pop() else {
+            let Some(node) = next.or_else(|| stack.pop()) else {
                 return Some(size);
             };
             args = self.args(node);

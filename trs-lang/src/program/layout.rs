@@ -39,6 +39,7 @@ impl Layout {
         }
     }
 
+    #[inline]
     pub(crate) fn packed(&self, symbol: Symbol) -> Option<&Packed> {
         match self.forms.get(symbol.index()) {
             Some(Form::Packed(packed)) => Some(packed),
@@ -90,14 +91,17 @@ impl Layout {
             None => 1,
             Some(packed) if packed.is_successor(term.head()) => term.payload() + 1,
             Some(packed) if packed.end.is_some() && term.payload() == 0 => 1,
-            Some(packed) => self.size_of_record(term, packed.fields.len()),
+            Some(packed) => self.size_of_record(term, packed),
         }
     }
 
-    fn size_of_record(&self, term: Term, arity: usize) -> u64 {
-        1 + (0..arity)
-            .map(|index| self.size(self.unpack(term, index)))
-            .sum::<u64>()
+    fn size_of_record(&self, term: Term, packed: &Packed) -> u64 {
+        let codes = term.payload() - u64::from(packed.end.is_some());
+        let size = |field: &Field| match field.shift {
+            Term::SYMBOL_SHIFT => 1,
+            _ => self.size(field.decode(codes)),
+        };
+        1 + packed.fields.iter().map(size).sum::<u64>()
     }
 
     /// Zero, if `symbol` is the successor of numerals.
