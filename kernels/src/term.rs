@@ -47,6 +47,8 @@ impl Term {
     /// The answers of [`Machine::equal`](crate::Machine::equal). They differ in their heads.
     pub const SAME: Self = Self::immediate(Symbol(Symbol::IN_HANDLES as u32 - 2), 0);
     pub const DIFFERENT: Self = Self::immediate(Symbol(Symbol::IN_HANDLES as u32 - 3), 0);
+    /// In the place of a [`tally`](Self::tally) that is not known.
+    pub const VOID: Self = Self::DIFFERENT;
 
     #[inline(always)]
     pub const fn immediate(symbol: Symbol, payload: u64) -> Self {
@@ -134,5 +136,27 @@ impl Term {
     #[inline(always)]
     pub const fn verdict(equal: bool) -> Self {
         if equal { Self::SAME } else { Self::DIFFERENT }
+    }
+
+    /// A count of rewrites as the argument of a helper. It has the head of [`SAME`](Self::SAME),
+    /// unless it is [`VOID`](Self::VOID) because it does not fit.
+    #[inline(always)]
+    pub const fn tally(rewrites: u64) -> Self {
+        if rewrites < (1 << Self::PAYLOAD_BITS) - 1 {
+            Self::SAME.with_payload(rewrites + 1)
+        } else {
+            Self::VOID
+        }
+    }
+
+    #[inline(always)]
+    pub const fn is_tally(self) -> bool {
+        self.is_packed(Self::SAME.head()) && self.payload() > 0
+    }
+
+    /// The inverse of [`tally`](Self::tally).
+    #[inline(always)]
+    pub const fn tallied(self) -> u64 {
+        self.payload() - 1
     }
 }

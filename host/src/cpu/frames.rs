@@ -9,6 +9,7 @@ use std::ops::Range;
 use trs_kernels::cpu::Deferred;
 use trs_kernels::{Symbol, Term};
 
+use super::costs::Costs;
 use super::memory::{FULL, Memory};
 use crate::Error;
 
@@ -71,6 +72,7 @@ pub struct Frames {
     dirty: Vec<usize>,
     /// No frame whose header is below this is ready.
     searched: usize,
+    costs: Costs,
 }
 
 impl Frames {
@@ -83,6 +85,7 @@ impl Frames {
             clean: 0,
             dirty: Vec::new(),
             searched: 0,
+            costs: Costs::default(),
         }
     }
 
@@ -154,6 +157,20 @@ impl Frames {
             waiters = Waiters(self.words[slot].payload());
             visit(slot);
         }
+    }
+
+    /// Counts rewrites as part of what `waiters` wait for.
+    pub fn credit(&mut self, waiters: Waiters, rewrites: u64) {
+        let mut lowest = None;
+        self.each_waiter(waiters, |slot| lowest = Some(slot));
+        self.costs
+            .credit(lowest.expect("every call is awaited"), rewrites);
+    }
+
+    /// Completes the tallies of a ready frame, and passes on what its arguments cost.
+    pub fn settle(&mut self, frame: Range<usize>, waiters: Waiters) {
+        let rewrites = self.costs.settle(frame.start, &mut self.words[frame]);
+        self.credit(waiters, rewrites);
     }
 
     #[inline]
@@ -255,6 +272,12 @@ impl Frames {
 
     /// Puts all of another task's calls on top, to give their result to `waiters`.
     pub fn absorb(&mut self, other: &Self, waiters: Waiters, memory: &Memory) -> Result<(), Error> {
+        for (slot, rewrites) in other.costs.iter() {
+            match slot {
+                0 => self.credit(waiters, rewrites),
+                _ => self.costs.credit(slot + self.words.len() - 1, rewrites),
+            }
+        }
         if let Some(result) = other.result() {
             self.deliver(waiters, result);
             return Ok(());

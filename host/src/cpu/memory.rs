@@ -11,7 +11,7 @@ use crate::{Error, Limit};
 
 pub const CHUNK_BYTES: usize = 1 << 16;
 pub const CHUNK_WORDS: usize = CHUNK_BYTES / size_of::<Term>();
-const HUGE_PAGE: usize = 2 << 20;
+pub const HUGE_PAGE: usize = 2 << 20;
 const LARGEST_REGION: usize = 64 << 20;
 pub const FULL: Error = Error::Limit(Limit::Memory);
 
@@ -26,7 +26,8 @@ pub struct Region {
 unsafe impl Send for Region {}
 
 impl Region {
-    pub fn new(words: usize) -> Result<Self, Error> {
+    /// The first `small_start` bytes are kept in small pages, of which a short run clears few.
+    pub fn new(words: usize, small_start: usize) -> Result<Self, Error> {
         let bytes = words * size_of::<Term>();
         let alignment = if bytes >= HUGE_PAGE {
             HUGE_PAGE
@@ -37,7 +38,9 @@ impl Region {
         #[cfg(target_os = "linux")]
         if alignment == HUGE_PAGE {
             // Page faults cost as much as rewriting does. Without huge pages it is only slower.
-            map.advise(memmap2::Advice::HugePage).ok();
+            let skipped = (map.as_ptr().align_offset(alignment) + small_start).min(map.len());
+            map.advise_range(memmap2::Advice::HugePage, skipped, map.len() - skipped)
+                .ok();
         }
         // A handle has room for 48 bits of address.
         if map.as_ptr_range().end.addr() as u64 >> 48 != 0 {
@@ -173,8 +176,10 @@ impl Pool {
         {
             // A short run should not pay for clearing a huge page.
             let bytes = (4 * CHUNK_BYTES) << (3 * self.regions.len()).min(12);
-            self.regions
-                .push(Region::new(bytes.min(LARGEST_REGION) / size_of::<Term>())?);
+            self.regions.push(Region::new(
+                bytes.min(LARGEST_REGION) / size_of::<Term>(),
+                0,
+            )?);
             self.carved = 0;
         }
         let start = self.regions[self.regions.len() - 1]

@@ -1,6 +1,7 @@
 //! The CPU engine: steps of rule functions, with garbage collection and forks between them.
 
 mod code;
+mod costs;
 mod equal;
 mod frames;
 mod heap;

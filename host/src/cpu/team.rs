@@ -178,6 +178,7 @@ impl<'a> Team<'a> {
             worker.make_room(task, run.tuning.trial)?;
             let mut child = Task::new(run.tuning.heartbeat);
             child.frames.reserve(frame.len(), &run.memory)?;
+            task.frames.settle(frame.clone(), header.waiters);
             let args = &task.frames.words()[frame.start..frame.end - 1];
             child.frames.push(
                 Header {

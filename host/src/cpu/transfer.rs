@@ -108,7 +108,9 @@ pub fn export(worker: &Worker<'_>, mut task: Task) -> Snapshot {
         .filter_map(|index| Some((index, task.frames.header(index)?)))
     {
         let args = (index - arities[header.symbol.index()]..index)
-            .map(|slot| calls.remove(&slot).unwrap_or(words[slot]));
+            .map(|slot| calls.remove(&slot).unwrap_or(words[slot]))
+            // Costs stay behind.
+            .map(|arg| if arg.is_tally() { Term::VOID } else { arg });
         let call = snapshot.push_call(header.symbol, args);
         task.frames
             .each_waiter(header.waiters, |slot| _ = calls.insert(slot, call));

@@ -9,7 +9,7 @@ use trs_kernels::cpu::{State, address, stack_pointer};
 use super::code::{Code, Stepper};
 use super::frames::{FORKED, Frames, Header};
 use super::heap::{Context, Heap};
-use super::memory::{Memory, Region};
+use super::memory::{HUGE_PAGE, Memory, Region};
 use super::task::Task;
 use super::{Tuning, equal};
 use crate::{Error, Watch};
@@ -108,7 +108,7 @@ impl<'a> Worker<'a> {
             .as_ref()
             .is_none_or(|nursery| nursery.words < words)
         {
-            self.nursery = Some(Region::new(words)?);
+            self.nursery = Some(Region::new(words, HUGE_PAGE)?);
         }
         self.state.top = self.young().start;
         Ok(())
@@ -207,6 +207,10 @@ impl<'a> Worker<'a> {
         };
         self.state.budget = self.state.budget.min(room as i64);
         self.state.last_deferred = std::ptr::null_mut();
+        let tallied = self.run.code.program().has_tallies().then(|| {
+            frames.settle(frame.clone(), header.waiters);
+            self.state.rewrites
+        });
         let args = &frames.words()[frame.start..frame.end - 1];
         if Some(header.symbol) == self.run.code.program().fill_helper()
             && !self.young().contains(&address(args[1]))
@@ -218,6 +222,9 @@ impl<'a> Worker<'a> {
         let result = unsafe { self.stepper.step(&mut self.state, header.symbol, args) };
         debug_assert!(self.young_words() <= self.run.tuning.most_nursery + self.stepper.overrun());
         self.state.budget -= STEP_WORDS;
+        if let Some(before) = tallied {
+            frames.credit(header.waiters, self.state.rewrites - before);
+        }
         frames.remove(frame);
         if !result.is_pending() {
             frames.deliver(header.waiters, result);

@@ -72,7 +72,7 @@ impl<'a> FunctionWriter<'a> {
             )
         });
         self.out.line("");
-        if let Purpose::Resume(_) = purpose {
+        if let Purpose::Resume(_) | Purpose::ResumeShared(_) = purpose {
             self.out
                 .comment("Goes on once a condition has been evaluated.");
         }
@@ -94,7 +94,11 @@ impl<'a> FunctionWriter<'a> {
         if loops {
             self.out.open("loop");
         }
-        self.block(body);
+        match purpose {
+            // The CPU interprets helpers, and elsewhere every tally is void.
+            Purpose::ResumeShared(_) => self.block(&Block(body[body.len() - 1..].into())),
+            _ => self.block(body),
+        }
         if loops {
             self.out.close();
         }
@@ -365,6 +369,11 @@ impl<'a> FunctionWriter<'a> {
                 passed(pair)
             ),
             Op::Fill(regs) => format!("Chain::resume(m, [{}])", self.list(regs)),
+            Op::Tally(reg) => format!(
+                "if M::NESTS {{ Term::tally({}) }} else {{ Term::VOID }}",
+                self.names[reg]
+            ),
+            Op::Tallied(_) => unreachable!("only the interpreter resumes with a tally"),
             Op::Counted => "m.counted(meter)".into(),
             Op::CountedSince(reg) => format!("m.counted(meter).wrapping_sub({})", self.names[reg]),
         };

@@ -24,7 +24,9 @@ impl<'a> Names<'a> {
                 .map_or(Purpose::Rules, |function| function.purpose)
             {
                 Purpose::Rules => of_user(symbol),
-                Purpose::Resume(of) => format!("{}_resumed", of_user(of)),
+                Purpose::Resume(of) | Purpose::ResumeShared(of) => {
+                    format!("{}_resumed", of_user(of))
+                }
                 Purpose::CompareArguments => "compare_arguments".into(),
                 Purpose::Both => "both".into(),
                 Purpose::Fill => "fill".into(),

@@ -62,7 +62,10 @@ impl<'a> Plan<'a> {
             let mut facts = plan.measure(function);
             facts.direct = program.variant() == Variant::Optimised
                 && !recursive.contains(&symbol)
-                && !matches!(function.purpose, Purpose::Resume(_))
+                && !matches!(
+                    function.purpose,
+                    Purpose::Resume(_) | Purpose::ResumeShared(_)
+                )
                 && facts.size <= DIRECT_SIZE;
             plan.facts[symbol.index()] = facts;
         }

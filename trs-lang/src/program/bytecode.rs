@@ -29,6 +29,8 @@ pub enum Value {
     Fill([Slot; 4]),
     Counted,
     CountedSince(Slot),
+    Tally(Slot),
+    Tallied(Slot),
 }
 
 /// Sorted by key.
@@ -270,6 +272,8 @@ impl Assembler<'_> {
             Op::Fill(regs) => Value::Fill(regs.map(slot)),
             Op::Counted => Value::Counted,
             Op::CountedSince(reg) => Value::CountedSince(slot(*reg)),
+            Op::Tally(reg) => Value::Tally(slot(*reg)),
+            Op::Tallied(reg) => Value::Tallied(slot(*reg)),
         }
     }
 }

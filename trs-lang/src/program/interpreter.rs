@@ -231,6 +231,9 @@ impl Interpreter {
                 machine.equal(meter, helper, reg(left), reg(right))
             }
             Value::Fill(slots) => Chain::resume(machine, slots.map(reg)),
+            Value::Tally(slot) if M::NESTS => Term::tally(reg(*slot).0),
+            Value::Tally(_) => Term::VOID,
+            Value::Tallied(slot) => Term(reg(*slot).tallied()),
             Value::Counted => Term(machine.counted(*meter)),
             Value::CountedSince(slot) => Term(machine.counted(*meter).wrapping_sub(reg(*slot).0)),
         }

@@ -5,6 +5,7 @@
 
 use std::ops::{Deref, DerefMut};
 
+use rustc_hash::FxHashSet;
 use trs_kernels::{Stride, Symbol, Term};
 
 /// Runs a recursive step with room on the stack. Blocks nest as deep as patterns are large.
@@ -54,6 +55,10 @@ pub enum Op {
     Counted,
     /// A number: the rewrites since a `Counted`.
     CountedSince(Reg),
+    /// A number as a [`Term::tally`], which is void on a machine that does not nest.
+    Tally(Reg),
+    /// The number in a tally that is not void.
+    Tallied(Reg),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -118,6 +123,8 @@ pub enum Purpose {
     Rules,
     /// Goes on with the rules of a symbol once a condition has been evaluated.
     Resume(Symbol),
+    /// The same with conditions shared, unless a tally is void. Its last statement is for that case.
+    ResumeShared(Symbol),
     CompareArguments,
     Both,
     Fill,
@@ -159,9 +166,11 @@ impl Op {
     pub fn uses(&self) -> &[Reg] {
         match self {
             Self::Literal(_) | Self::Counted => &[],
-            Self::Copy(reg) | Self::Arg { term: reg, .. } | Self::CountedSince(reg) => {
-                std::slice::from_ref(reg)
-            }
+            Self::Copy(reg)
+            | Self::Arg { term: reg, .. }
+            | Self::CountedSince(reg)
+            | Self::Tally(reg)
+            | Self::Tallied(reg) => std::slice::from_ref(reg),
             Self::Build(_, regs) | Self::Call(_, regs) | Self::Defer(_, regs) => regs,
             Self::Equal(regs) => regs,
             Self::Fill(regs) => regs,
@@ -171,9 +180,11 @@ impl Op {
     pub fn uses_mut(&mut self) -> &mut [Reg] {
         match self {
             Self::Literal(_) | Self::Counted => &mut [],
-            Self::Copy(reg) | Self::Arg { term: reg, .. } | Self::CountedSince(reg) => {
-                std::slice::from_mut(reg)
-            }
+            Self::Copy(reg)
+            | Self::Arg { term: reg, .. }
+            | Self::CountedSince(reg)
+            | Self::Tally(reg)
+            | Self::Tallied(reg) => std::slice::from_mut(reg),
             Self::Build(_, regs) | Self::Call(_, regs) | Self::Defer(_, regs) => regs,
             Self::Equal(regs) => regs,
             Self::Fill(regs) => regs,
@@ -299,6 +310,18 @@ impl Block {
         let mut found = false;
         self.walk(&mut |stmt| found |= test(stmt));
         found
+    }
+
+    /// The registers that it reads and does not assign, each once.
+    pub fn free_regs(&self) -> Vec<Reg> {
+        let (mut known, mut free) = (FxHashSet::default(), Vec::new());
+        self.walk(&mut |stmt| {
+            stmt.each_use(|reg| free.extend(known.insert(reg).then_some(reg)));
+            if let Stmt::Let(reg, _) = stmt {
+                known.insert(*reg);
+            }
+        });
+        free
     }
 
     /// The number of statements.

@@ -46,6 +46,7 @@ pub struct Program {
     functions: Vec<Option<Function>>,
     compare_helper: Option<Symbol>,
     fill_helper: Option<Symbol>,
+    has_tallies: bool,
 }
 
 impl Program {
@@ -110,6 +111,7 @@ impl Program {
             functions,
             compare_helper: None,
             fill_helper: None,
+            has_tallies: false,
         };
         dead_code::run(&mut program);
         program
@@ -152,6 +154,11 @@ impl Program {
     /// The helper that closes a [`Chain`](trs_kernels::Chain), if any function builds one.
     pub fn fill_helper(&self) -> Option<Symbol> {
         self.fill_helper
+    }
+
+    /// Whether a deferred call may hold a [tally](trs_kernels::Term::tally).
+    pub fn has_tallies(&self) -> bool {
+        self.has_tallies
     }
 
     /// The number of statements: a measure of the time to compile.

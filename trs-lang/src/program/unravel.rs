@@ -87,17 +87,8 @@ impl Cutter<'_> {
     /// It takes `awaited` even if it ignores them, because their rewrites count.
     fn helper(&mut self, body: Block, awaited: &[Reg]) -> (Symbol, Vec<Reg>) {
         let mut known = FxHashSet::default();
-        let mut params: Vec<_> = awaited
-            .iter()
-            .copied()
-            .filter(|&reg| known.insert(reg))
-            .collect();
-        body.walk(&mut |stmt| {
-            stmt.each_use(|reg| params.extend(known.insert(reg).then_some(reg)));
-            if let Stmt::Let(reg, _) = stmt {
-                known.insert(*reg);
-            }
-        });
+        let mut params = [awaited, &body.free_regs()].concat();
+        params.retain(|&reg| known.insert(reg));
         let function = Function {
             purpose: Purpose::Resume(self.symbol),
             params: params.clone(),

@@ -282,7 +282,9 @@ impl<'a> UnboxedWriter<'a> {
             Op::CountedSince(reg) => {
                 format!("attempt.rewrites().wrapping_sub({})", self.names[reg])
             }
-            Op::Defer(..) | Op::Fill(_) => unreachable!("nothing is pending in an attempt"),
+            Op::Defer(..) | Op::Fill(_) | Op::Tally(_) | Op::Tallied(_) => {
+                unreachable!("nothing is pending in an attempt")
+            }
         }
     }
 

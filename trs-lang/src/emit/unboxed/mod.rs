@@ -19,7 +19,7 @@ const LONGEST_PATH: u64 = Attempt::FUEL as u64 / 4 * STATEMENTS_A_WORD;
 /// With a shorter path and no recursion, unboxing the arguments costs more than it saves.
 const WORTHWHILE_PATH: u64 = 24;
 /// The most statements in a function that is copied into its callers, and in all its copies.
-const COPIED_SIZE: usize = 320;
+const COPIED_SIZE: usize = 500;
 const ALL_COPIES: usize = 2000;
 /// The fuel that stands for a frame on the stack.
 const FRAME_WORDS: u32 = 4;

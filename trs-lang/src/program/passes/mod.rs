@@ -6,6 +6,7 @@ pub mod dead_code;
 pub mod fold_constants;
 pub mod loops;
 pub mod packing;
+pub mod resume_shared;
 pub mod reuse_nodes;
 pub mod share_conditions;
 pub mod totality;

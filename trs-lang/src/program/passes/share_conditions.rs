@@ -2,11 +2,12 @@
 //!
 //! Sound because a call on the same normal forms gives the same result in the same number of
 //! rewrites: the first evaluation is measured, and each later one counts that much again. Only
-//! calls that a wait has seen finished are shared. If one is deferred instead, the helper that
-//! resumes the rules shares nothing.
+//! calls that a wait has seen finished are shared. If one is deferred instead, [`resume_shared`]
+//! takes over.
 
 use rustc_hash::FxHashMap;
 
+use super::resume_shared;
 use crate::Program;
 use crate::program::ir::{Block, Op, Reg, Regs, Stmt, deep};
 
@@ -19,6 +20,8 @@ pub fn run(program: &mut Program, regs: &mut Regs) {
             costs: FxHashMap::default(),
         };
         sharer.block(&mut program.function_mut(symbol).body);
+        let results = sharer.costs.iter().map(|(&result, &cost)| (cost, result));
+        resume_shared::run(program, symbol, &results.collect(), regs);
     }
 }
 
