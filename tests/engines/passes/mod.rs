@@ -144,9 +144,38 @@ fn the_count_saturates() {
         load_bytes("counts", rules.as_bytes()).unwrap(),
         [u64::MAX, (1 << 63) - 1, u64::MAX].map(zero),
     );
-    // Where a condition is deferred it is not shared, and these would take 2^62 steps.
+    // A count this large fits no tally, so a deferred condition would take 2^62 steps.
     let mut setups = optimised_setups();
     setups.retain(|setup| setup.engine != Engine::Sim && !setup.stress);
+    if let Err(fault) = exam.sit(&setups) {
+        panic!("{}", fault.report);
+    }
+}
+
+/// Unshared, each level would evaluate the one below twice, and the run would not end.
+#[test]
+fn a_condition_stays_shared_across_pauses_and_forks() {
+    const DEPTH: u32 = 36;
+    let rules = format!(
+        "{PRELUDE}
+        sort Nat = struct Doubt(Nat) | Wide(Nat) | Left(Nat, Nat);
+        eqn Left(m, n) = m;
+            Wide(Zero) = Zero;  Wide(S(n)) = Left(Wide(n), Wide(Left(n, n)));
+            Doubt(Zero) = Zero;
+            Doubt(S(n)) = S(n) if Left(Doubt(n), Wide(S(S(S(Zero))))) == S(Zero);
+            Doubt(S(n)) = Zero if Left(Left(Doubt(n), Wide(S(S(S(Zero))))), n) == Zero;
+        input Doubt({});",
+        numeral(DEPTH),
+    );
+    let wide = (0..3).fold(1, |half, _| 2 * half + 3);
+    let expected = Expected {
+        text: Some("Zero".into()),
+        size: 1,
+        rewrites: (0..DEPTH).fold(1, |below, _| 2 * (below + wide + 1) + 2),
+    };
+    let exam = Exam::with_answers(load_bytes("doubt", rules.as_bytes()).unwrap(), [expected]);
+    let mut setups = optimised_setups();
+    setups.retain(|setup| setup.engine != Engine::Sim);
     if let Err(fault) = exam.sit(&setups) {
         panic!("{}", fault.report);
     }
