@@ -140,7 +140,7 @@ impl Namespace {
         }
         for (kind, name, wanted) in changed {
             let new = self.fresh(&wanted, spelling.joiner);
-            if !new.eq_ignore_ascii_case(name) {
+            if new.to_lowercase() != name.to_lowercase() {
                 let what = match kind {
                     Kind::Sort => "sort",
                     Kind::Constructor | Kind::Function => "symbol",

@@ -16,22 +16,29 @@ const RESERVED: [&str; 29] = [
 ];
 
 const SPELLING: Spelling<'static> = Spelling {
-    allows: |c| c.is_ascii_alphanumeric() || c == '_' || c == '\'',
+    allows: |c| has_case(c) || c.is_ascii_digit() || c == '_' || c == '\'',
     fit,
     reserved_sorts: &["NormalForm"],
     reserved: &RESERVED,
     ..Spelling::ANY
 };
 
-fn fit(kind: Kind, mut name: String) -> String {
-    if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
-        name.insert(0, 'n');
-    }
+/// The letters of Latin-1, Greek and Cyrillic that every GHC knows in both cases.
+fn has_case(c: char) -> bool {
+    let is_known =
+        matches!(c, 'A'..='z' | 'À'..='Þ' | 'à'..='þ' | 'Α'..='Ω' | 'α'..='ω' | 'Ѐ'..='џ');
+    is_known && c.is_alphabetic()
+}
+
+fn fit(kind: Kind, name: String) -> String {
+    let (first, rest) = match name.chars().next().filter(|&c| has_case(c)) {
+        Some(first) => (first, &name[first.len_utf8()..]),
+        None => ('n', &name[..]),
+    };
     match kind {
-        Kind::Sort | Kind::Constructor => name[..1].make_ascii_uppercase(),
-        Kind::Function | Kind::Variable => name[..1].make_ascii_lowercase(),
+        Kind::Sort | Kind::Constructor => format!("{}{rest}", first.to_uppercase()),
+        Kind::Function | Kind::Variable => format!("{}{rest}", first.to_lowercase()),
     }
-    name
 }
 
 struct Program<'a> {
