@@ -42,7 +42,12 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let limits = args.limits.start();
     let system = args.input.load_with_terms()?;
-    let only: Vec<_> = args.only.iter().map(String::as_str).collect();
+    // ARI quotes names with bars, which no name holds.
+    let only: Vec<_> = args
+        .only
+        .iter()
+        .map(|name| name.trim_matches('|'))
+        .collect();
     let tracer = Tracer::new(&system, &only, args.max_symbols)?;
     let _orderly = OrderlyStop::begin();
     (system.inputs.iter()).try_for_each(|term| tracer.trace(term.root(), limits.clone()))

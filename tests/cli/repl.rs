@@ -30,6 +30,7 @@ fn an_error_ends_the_term_and_not_the_prompt() {
     let mut pty = start(&sandbox);
     ask(&mut pty, "Twise(Z)", "Twice");
     ask(&mut pty, ":what", "not a command");
+    ask(&mut pty, "quit", ":help");
     ask(&mut pty, "Twice(S(Z))", "S(S(Z))\r\n2 rewrites");
     pty.press(CTRL_D);
     assert_eq!(pty.finish().0, Some(0));
@@ -90,7 +91,8 @@ fn trace_is_for_one_term_or_for_all() {
 #[test]
 fn a_script_gets_bare_results_and_the_status_of_its_first_failure() {
     let sandbox = Sandbox::new();
-    let script = "printf 'Twice(Z)\\nPing\\nY\\nS(Z)' | trs repl rules.trs --max-rewrites 9";
+    let script =
+        "printf '%% A comment.\\nTwice(Z)\\nPing\\nY\\nS(Z)' | trs repl rules.trs --max-rewrites 9";
     assert_eq!(
         sandbox.shell(script).ends(3, &["--max-rewrites"]).out,
         "Z\nS(Z)\n"

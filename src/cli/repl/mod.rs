@@ -27,6 +27,9 @@ TERM         rewrite it to its normal form
 Tab completes a symbol, and Ctrl-C stops a term.
 ";
 
+/// What users of other prompts try first.
+const GUESSED_COMMANDS: [&str; 5] = ["help", "?", "quit", "exit", "q"];
+
 #[derive(clap::Args)]
 #[command(after_help = format!("The limits hold for each term. At the prompt:\n\n{HELP}"))]
 pub struct Args {
@@ -115,6 +118,8 @@ struct Session<'a> {
 impl Session<'_> {
     fn obey(&mut self, line: &str) -> Result<Next, Failure> {
         let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        // In some formats a name may look like a comment or a command.
+        let is_no_term = || self.rules.parser.parse("", line).is_err();
         match (word, rest.trim_start()) {
             ("", _) => {}
             (":quit" | ":q", "") => return Ok(Next::Quit),
@@ -132,8 +137,8 @@ impl Session<'_> {
                 });
             }
             (":trace", term) => self.rewrite(term, true)?,
-            // In TPDB a name may begin with a colon.
-            _ if word.starts_with(':') && self.rules.parser.parse("", line).is_err() => {
+            _ if word.starts_with(['%', '#', ';']) && is_no_term() => {}
+            _ if (word.starts_with(':') || GUESSED_COMMANDS.contains(&line)) && is_no_term() => {
                 let problem = format!("`{}` is not a command", printable(line));
                 return Err(Failure::bad_input(problem).with_help("type :help for the commands"));
             }
