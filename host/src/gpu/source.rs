@@ -17,6 +17,8 @@ pub struct KernelSource {
     schedule: &'static str,
     kernels: &'static [&'static str],
     rules: String,
+    /// The lines of `rules` that are not comments.
+    pub(super) lines: usize,
     /// Stands for all of the code. It ends the name of each entry point, which any compiler keeps,
     /// so PTX for other rules or from another release is never run.
     mark: Fingerprint,
@@ -36,6 +38,7 @@ impl KernelSource {
         Self {
             schedule,
             kernels: K::NAMES,
+            lines: code.len(),
             mark: Fingerprint::of((GROUPS, schedule, code)),
             rules,
         }

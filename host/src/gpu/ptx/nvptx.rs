@@ -22,6 +22,16 @@ const FLAGS: &[&str] = &[
     "-Cllvm-args=-cold-callsite-rel-freq=0",
 ];
 
+/// Makes LLVM inline the rule functions that others call, for the same reason.
+const INLINE_ALL: &str = "-Cllvm-args=-inlinehint-threshold=3000";
+/// With more lines of rule functions, that could take minutes.
+const MAX_INLINED_LINES: usize = 3000;
+
+fn flags(sources: &[KernelSource]) -> Vec<&'static str> {
+    let is_small = sources.iter().all(|it| it.lines <= MAX_INLINED_LINES);
+    [FLAGS, is_small.then_some(INLINE_ALL).as_slice()].concat()
+}
+
 pub fn cached(sources: &[KernelSource], cache: &Cache) -> Option<Entry> {
     Rustc::all().find_map(|rustc| cache.get(key(&rustc, sources)))
 }
@@ -42,7 +52,13 @@ pub fn compile(
 
 fn key(rustc: &Rustc, sources: &[KernelSource]) -> Fingerprint {
     let entry_points = KernelSource::entry_points(sources, DECLARATION);
-    Fingerprint::of((rustc, TARGET_FLAGS, FLAGS, ATTRIBUTES, entry_points))
+    Fingerprint::of((
+        rustc,
+        TARGET_FLAGS,
+        flags(sources),
+        ATTRIBUTES,
+        entry_points,
+    ))
 }
 
 fn build(
@@ -58,7 +74,7 @@ fn build(
     write_crate(&scratch, ATTRIBUTES, &GROUPS, &rules, &entry_points)?;
     let mut command = PtxRustc::command(rustc, &scratch, sysroot);
     Rustc::grant_stack(&mut command, &rules);
-    command.args(FLAGS).args(["lib.rs", "-o", FILE]);
+    command.args(flags(sources)).args(["lib.rs", "-o", FILE]);
     run(command, watch)?;
     keep(&scratch, sources)
 }

@@ -44,7 +44,7 @@ impl Tuning {
         fuel: 128,
         steps_a_buffer: 2,
         buffers_a_lane: 4,
-        cells_a_live_cell: 2,
+        cells_a_live_cell: 4,
         nursery: 1 << 16,
         small_space: 1 << 22,
         scan_rounds: 512,

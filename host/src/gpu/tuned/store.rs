@@ -205,7 +205,7 @@ impl<'a> Store<'a> {
         self.control.write(0, &words)?;
         let params = Params {
             heap: self.heap(),
-            control: self.control.global(),
+            control: Control::addresses(self.control.global()),
             warps,
             rewriting,
             collection,

@@ -11,7 +11,7 @@
 //! releases the result, and a fence after the last count acquires all of them.
 
 use super::frame::HELD_ARGS;
-use super::step::Step;
+use super::step::{Step, normal};
 use super::{Control, Head, Heap, Link, NO_FRAME, Params, frame_cells};
 use crate::gpu::intrinsics::fence;
 use crate::{RuleSet, Term};
@@ -58,6 +58,9 @@ impl Lane {
         let first = self.top;
         self.top += cells;
         debug_assert!(self.top <= self.end, "a step went past its buffer");
+        // SAFETY: a buffer never holds the first cell of a space. Knowing that, the compiler tells
+        // a new frame from the call in registers without a test.
+        unsafe { core::hint::assert_unchecked(first != NO_FRAME) };
         first
     }
 
@@ -101,20 +104,23 @@ impl Lane {
         let (heap, link, args, frame) = (self.heap, self.link, self.args, self.frame);
         let symbol = self.head.symbol();
         (self.head, self.frame) = (Head::NONE, NO_FRAME);
+        // The old values would keep their registers for the whole step.
+        (self.link, self.args) = (Link(0), [Term(0); HELD_ARGS]);
         // SAFETY: the caller's promise.
         let mut step = unsafe { Step::new(self, link, params.rewriting.room) };
         let result = rules.apply(
             &mut step,
             symbol,
             #[inline(always)]
-            |index| match args.get(index) {
-                Some(&held) => held,
-                // SAFETY: a call this wide is never held without a frame.
-                None => unsafe { heap.argument(frame + 1, index) },
+            // SAFETY: a call is ready only with normal forms, and a wide one always has a frame.
+            |index| unsafe {
+                normal(match args.get(index) {
+                    Some(&held) => held,
+                    None => heap.argument(frame + 1, index),
+                })
             },
         );
-        let rewrites = step.rewrites();
-        self.rewrites = self.rewrites.saturating_add(rewrites);
+        step.end();
         if !result.is_pending() {
             // SAFETY: the link is that of the call that has just ended.
             unsafe { self.deliver(result, link, params) };

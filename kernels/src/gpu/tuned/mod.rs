@@ -59,8 +59,8 @@ impl Kernels for Tuned {
 pub struct Params {
     /// Where new cells go.
     pub heap: Heap,
-    /// [`Control::WORDS`] words.
-    pub control: Global<u64>,
+    /// The address of each word. A parameter needs no register, but a sum that is hoisted does.
+    pub control: [Global<u64>; Control::WORDS],
     /// The warps that take part.
     pub warps: u32,
     pub rewriting: Rewriting,
@@ -70,7 +70,7 @@ pub struct Params {
 impl Params {
     #[inline(always)]
     fn word(&self, which: Control) -> Global<u64> {
-        self.control.at(which as u32)
+        self.control[which as usize]
     }
 }
 
@@ -99,4 +99,9 @@ pub enum Control {
 
 impl Control {
     pub const WORDS: usize = Self::Idle as usize + 1;
+
+    /// [`Params::control`] for words that lie together.
+    pub fn addresses(first: Global<u64>) -> [Global<u64>; Self::WORDS] {
+        core::array::from_fn(|index| first.at(index as u64))
+    }
 }

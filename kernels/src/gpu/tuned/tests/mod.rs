@@ -181,7 +181,7 @@ impl Space {
         self.control[Control::Top as usize] = self.top.into();
         let params = Params {
             heap: self.heap(),
-            control: global(&mut self.control),
+            control: Control::addresses(global(&mut self.control)),
             warps,
             rewriting,
             collection,
