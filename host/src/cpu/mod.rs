@@ -81,18 +81,18 @@ impl Cpu {
         })
     }
 
-    /// Rewrites breadth first on one thread, until `ready` calls are ready at once or about
-    /// `max_rewrites` are spent.
+    /// Rewrites breadth first on one thread, until `ready` calls are ready at once or
+    /// `max_steps` calls have been started.
     pub fn widen(
         &self,
         code: &Code,
         start: Snapshot,
         watch: &Watch,
         ready: usize,
-        max_rewrites: u64,
+        max_steps: usize,
     ) -> Result<Progress, Error> {
         self.with_task(code, start, watch, |worker, mut task| {
-            widen::widen(worker, &mut task, ready, max_rewrites).map(|()| task)
+            widen::widen(worker, &mut task, ready, max_steps).map(|()| task)
         })
     }
 

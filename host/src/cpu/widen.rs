@@ -10,20 +10,19 @@ use crate::Error;
 const STEP_BUDGET: usize = 24;
 const STEPS_BETWEEN_CHECKS: usize = 64;
 
-/// Ends when `wanted` calls are ready, when about `max_rewrites` are spent, or at the normal form.
+/// Ends when `wanted` calls are ready, after `max_steps`, or at the normal form.
 pub fn widen(
     worker: &mut Worker<'_>,
     task: &mut Task,
     wanted: usize,
-    max_rewrites: u64,
+    max_steps: usize,
 ) -> Result<(), Error> {
     let (arities, watch) = (worker.run.arities(), worker.run.watch);
-    let last_rewrite = watch.rewrites().saturating_add(max_rewrites);
     let mut ready: VecDeque<_> = (1..task.frames.words().len())
         .filter_map(|index| task.frames.ready_frame(index, arities))
         .collect();
     let mut waiting = Vec::new();
-    for step in 1.. {
+    for step in 1..=max_steps {
         let Some((frame, header)) = ready.front().cloned().filter(|_| ready.len() < wanted) else {
             break;
         };
@@ -55,9 +54,6 @@ pub fn widen(
         if step % STEPS_BETWEEN_CHECKS == 0 {
             worker.report()?;
             watch.check()?;
-            if watch.rewrites() >= last_rewrite {
-                break;
-            }
         }
     }
     worker.report()

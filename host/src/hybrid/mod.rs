@@ -76,7 +76,7 @@ impl<'a> Journey<'a, '_> {
     fn leg(&mut self, term: Snapshot) -> Result<Progress, Error> {
         let Hybrid { cpu, code, .. } = *self.hybrid;
         let (wide, clock) = (self.thresholds.wide, Instant::now());
-        let budget = self.thresholds.probe(self.watch.rewrites());
+        let budget = self.thresholds.probe(self.on_cpu);
         let progress = cpu.widen(code, term, self.watch, wide, budget)?;
         self.overhead += clock.elapsed();
         let progress = match (progress, self.module) {

@@ -32,9 +32,10 @@ impl Thresholds {
         }
     }
 
-    /// The rewrites that may go into finding out whether a term is wide, after `done` in all.
-    pub fn probe(&self, done: u64) -> u64 {
-        (32 * self.wide as u64).max(done / 256)
+    /// The steps that may go into finding out whether a term is wide, after `on_cpu` of stints.
+    /// They are not counted in rewrites, of which one step may do millions.
+    pub fn probe(&self, on_cpu: Duration) -> usize {
+        (16 * self.wide).max(on_cpu.as_micros() as usize / 16)
     }
 
     /// The sweeps for which the device bears narrow work: about as long as reading it back takes.

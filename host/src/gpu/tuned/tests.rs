@@ -82,7 +82,7 @@ fn a_term_can_change_engines_after_any_launch() {
             .unwrap();
             match fixture
                 .cpu
-                .widen(&fixture.code, term, &watch, usize::MAX, 1)
+                .widen(&fixture.code, term, &watch, usize::MAX, 40)
                 .unwrap()
             {
                 Progress::Done(normal_form) => break normal_form,
