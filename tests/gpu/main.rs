@@ -6,6 +6,8 @@ mod commands;
 mod emulated;
 mod ptx;
 mod rust_cuda;
+#[cfg(feature = "cuda")]
+mod tuned;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

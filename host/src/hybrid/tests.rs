@@ -7,6 +7,8 @@ use std::thread;
 use trs_lang::Variant::Optimised;
 
 use super::Hybrid;
+use super::stay::Stay;
+use super::thresholds::Thresholds;
 use crate::gpu::Device;
 use crate::gpu::tuned::fixture::{Fixture, INPUTS};
 use crate::{DeviceStats, Engine, Error, Limit, Limits, Options, Watch};
@@ -179,4 +181,38 @@ fn auto_does_not_wait_for_the_kernels() {
     )
     .unwrap();
     assert!(!ended.loaded && ended.notes.is_empty(), "{ended:?}");
+}
+
+#[test]
+fn auto_moves_work_without_losing_any() {
+    for input in INPUTS {
+        run(
+            input,
+            Setting {
+                auto: true,
+                stress: true,
+                ..Setting::default()
+            },
+        )
+        .unwrap();
+    }
+}
+
+#[test]
+fn a_device_that_is_outpaced_gives_wide_work_back() {
+    let (fixture, device) = (
+        Fixture::new("Whirl(Ten, Zero)", Optimised),
+        Device::sim(2, false),
+    );
+    let stay = Stay {
+        module: &fixture.module(&device),
+        program: &fixture.program,
+        stress: false,
+        // No work is too narrow for a device of no lanes.
+        thresholds: &Thresholds::new(0, false),
+        rival_rate: f64::INFINITY,
+    };
+    // SAFETY: the module and the term are of the fixture's program.
+    let end = unsafe { stay.run(&fixture.start, &Watch::default()) }.unwrap();
+    assert!(end.term.root.is_pending() && end.full.is_none());
 }
