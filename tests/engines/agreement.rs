@@ -72,9 +72,17 @@ impl Setup {
             threads: self.threads,
             shortcuts: self.shortcuts,
             stress: self.stress,
-            cache: Cache::at(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")),
+            cache: cache(),
             ..Options::default()
         }
+    }
+}
+
+/// Never the user's own, unless it is named.
+fn cache() -> Cache {
+    match std::env::var_os("TRS_CACHE") {
+        Some(_) => Cache::from_env(),
+        None => Cache::at(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")),
     }
 }
 

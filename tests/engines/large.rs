@@ -4,7 +4,7 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use trs_host::{Engine, Options, Rewriter, Watch};
-use trs_lang::{System, limits, load_bytes};
+use trs_lang::{Program, System, Variant, emit_rust, limits, load_bytes};
 
 use crate::agreement::{Exam, PATIENCE, Setup};
 use crate::auto::{WALK, walk_term};
@@ -59,6 +59,19 @@ fn long_right_hand_sides() {
         ),
         &[Engine::Interp, Engine::Cpu, Engine::Sim],
     );
+}
+
+/// Otherwise a call from compiled code would have it compiled after all.
+#[test]
+fn a_long_function_defers_itself_on_the_cpu() {
+    for (length, defers) in [(100, false), (1500, true)] {
+        let system = load(&format!(
+            "{DECLARATIONS} F(X) = {};",
+            nest("C(", "X", ", A)", length)
+        ));
+        let source = emit_rust(&system, &Program::new(&system, Variant::Optimised));
+        assert_eq!(source.contains("if M::NESTS || !m.may_enter"), defers);
+    }
 }
 
 #[test]

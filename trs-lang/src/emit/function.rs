@@ -119,8 +119,15 @@ impl<'a> FunctionWriter<'a> {
 
     fn enter(&mut self) {
         let deferred = self.node("defer", "Inner", self.symbol, &self.function.params);
-        self.out
-            .open(format!("if !m.may_enter(&mut meter, {})", self.facts.words));
+        let declined = if self.facts.is_declined() {
+            "M::NESTS || "
+        } else {
+            ""
+        };
+        self.out.open(format!(
+            "if {declined}!m.may_enter(&mut meter, {})",
+            self.facts.words
+        ));
         self.out.line(format!("return Metered({deferred}, meter);"));
         self.out.close();
     }
