@@ -33,6 +33,8 @@ const FLAGS: &[&str] = &[
     "-Copt-level=3",
     "-Ccodegen-units=1",
     "-Cpanic=abort",
+    "-Cno-vectorize-loops",
+    "-Cno-vectorize-slp",
     // A few branches on a head are predicted better than one jump through a table.
     "-Cllvm-args=-min-jump-table-entries=12",
     "-Cstrip=debuginfo",

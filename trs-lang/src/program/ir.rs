@@ -306,6 +306,14 @@ impl Block {
         self.walk(&mut |stmt| stmt.blocks().for_each(&mut *visit));
     }
 
+    /// Visits the blocks inside, and then this one.
+    pub fn each_block_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        for inner in self.iter_mut().flat_map(Stmt::blocks_mut) {
+            deep(|| inner.each_block_mut(visit));
+        }
+        visit(self);
+    }
+
     pub fn any(&self, test: impl Fn(&Stmt) -> bool) -> bool {
         let mut found = false;
         self.walk(&mut |stmt| found |= test(stmt));

@@ -22,8 +22,8 @@ pub use self::layout::Layout;
 use self::lower::Lowering;
 use self::passes::totality::Totality;
 use self::passes::{
-    accumulate, closed_forms, dead_code, fold_constants, loops, packing, reuse_nodes,
-    share_conditions,
+    accumulate, closed_forms, dead_code, fold_constants, known_arguments, loops, packing,
+    reuse_nodes, share_conditions,
 };
 use self::signature::Signature;
 use crate::System;
@@ -78,6 +78,9 @@ impl Program {
         dead_code::run(&mut program);
         unravel::run(&mut program);
         share_conditions::run(&mut program, regs);
+        reuse_nodes::run(&mut program);
+        known_arguments::run(&mut program, regs);
+        dead_code::run(&mut program);
         let accumulators = accumulate::run(&mut program, regs);
         closed_forms::run(&mut program, signature, &accumulators, regs);
         loops::run(&mut program, regs);

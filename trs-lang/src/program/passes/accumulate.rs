@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use trs_kernels::{Stride, Symbol, Term};
 
-use crate::program::ir::{Block, Function, Move, Op, Purpose, Reg, Regs, Stmt, Test, deep};
+use crate::program::ir::{Block, Function, Move, Op, Purpose, Reg, Regs, Stmt, Test};
 use crate::{Layout, Program};
 
 /// For each symbol whose rules moved to a helper, that helper. Its last parameter is the count.
@@ -48,7 +48,7 @@ pub fn run(program: &mut Program, regs: &mut Regs) -> Accumulators {
             adder,
             count,
         };
-        accumulator.block(&mut body);
+        body.each_block_mut(&mut |block| accumulator.end(block));
         program.add_helper(Function {
             purpose: Purpose::Accumulate(symbol),
             params,
@@ -90,11 +90,7 @@ struct Accumulator<'a> {
 }
 
 impl Accumulator<'_> {
-    fn block(&mut self, block: &mut Block) {
-        for stmt in block.iter_mut() {
-            stmt.blocks_mut()
-                .for_each(|inner| deep(|| self.block(inner)));
-        }
+    fn end(&mut self, block: &mut Block) {
         let mut count = self.count;
         let result = match (wrapped_call(self.layout, self.symbol, block), block.last()) {
             (Some((successor, index)), _) => {

@@ -4,6 +4,7 @@ pub mod accumulate;
 pub mod closed_forms;
 pub mod dead_code;
 pub mod fold_constants;
+pub mod known_arguments;
 pub mod loops;
 pub mod packing;
 pub mod resume_shared;
