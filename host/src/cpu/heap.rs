@@ -208,9 +208,10 @@ impl Copier<'_> {
             }
             let copy = free.top;
             *copy = first;
-            for index in 1..arity {
-                // Volatile, or LLVM would call `memcpy` for a word or two.
-                copy.add(index).write_volatile(*node.add(index));
+            match arity {
+                1 => {}
+                2 => *copy.add(1) = *node.add(1),
+                _ => copy.add(1).copy_from_nonoverlapping(node.add(1), arity - 1),
             }
             *node = Term::marker(payload(copy));
             *slot = term.with_payload(payload(copy));
