@@ -58,8 +58,12 @@ impl Attempt {
 pub struct Attempted(pub u64, pub Attempt);
 
 impl Attempted {
-    /// Far enough below zero that later counts cannot lift it.
-    pub const FAILED: Self = Self(0, Attempt(Meter::new(-1 << 30)));
+    /// Later counts cannot lift it to zero, and it is small enough to need no register.
+    pub const FAILED: Self = {
+        let mut meter = Meter::new(-1);
+        meter.count(1 << 31);
+        Self(0, Attempt(meter))
+    };
 
     #[inline(always)]
     pub const fn keep(self, attempt: &mut Attempt) -> u64 {

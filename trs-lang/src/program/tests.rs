@@ -126,6 +126,19 @@ fn a_matched_node_is_not_built_again() {
 }
 
 #[test]
+fn a_tail_call_on_a_fresh_node_is_matched_unless_an_argument_is_a_call() {
+    let calls_g = |inner: &str| {
+        let case = Case::new(&format!(
+            "G(Cons(X, L)) = L; F(L) = G(Cons(Zero, {inner}));"
+        ));
+        let body = &case.program.function(case.symbol("F")).unwrap().body;
+        body.callees().contains(&case.symbol("G"))
+    };
+    assert!(!calls_g("Cons(Zero, L)"));
+    assert!(calls_g("G(L)"));
+}
+
+#[test]
 fn linear_recursion_on_packed_terms_is_unboxed() {
     let case = Case::new(
         "sort Bits = Flip(Bits) | Twice(Bits); Nat = Len(List);
