@@ -5,6 +5,7 @@
 
 use std::fs;
 use std::os::unix::fs::symlink;
+use std::path::Path;
 
 use crate::support::{Sandbox, project};
 
@@ -49,8 +50,8 @@ fn lines_fit(patterns: &[&str], lines: &[&str]) -> bool {
 }
 
 /// Returns how many commands it ran.
-fn check(page: &str) -> usize {
-    let text = fs::read_to_string(project().join(page)).unwrap();
+fn check(page: &Path) -> usize {
+    let text = fs::read_to_string(page).unwrap();
     let examples = examples(&text);
     let sandbox = Sandbox::new();
     fs::create_dir(sandbox.path("docs")).unwrap();
@@ -63,28 +64,30 @@ fn check(page: &str) -> usize {
         let script = command.replace("cargo run --release --", "trs");
         assert!(
             !script.contains("cargo"),
-            "{page}: `{command}` belongs in an `sh` block"
+            "{page:?}: `{command}` belongs in an `sh` block"
         );
         let printed = sandbox.shell(&format!("exec 2>&1\n{script}")).out;
         let lines: Vec<_> = printed.lines().collect();
         assert!(
             lines_fit(output, &lines),
-            "{page}: `{command}` printed\n{printed}"
+            "{page:?}: `{command}` printed\n{printed}"
         );
     }
     examples.len()
 }
 
 #[test]
-fn the_tutorial_is_true() {
-    assert!(check("docs/tutorial.md") > 0);
-}
-
-#[test]
-fn the_reference_pages_are_true() {
-    for page in ["command-line", "language", "warnings"] {
-        assert!(check(&format!("docs/{page}.md")) > 0, "{page}");
-    }
+fn every_page_is_true() {
+    let folders = [project().to_owned(), project().join("docs")];
+    let files = folders
+        .iter()
+        .flat_map(|folder| fs::read_dir(folder).unwrap());
+    let commands: usize = files
+        .map(|file| file.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .map(|page| check(&page))
+        .sum();
+    assert!(commands >= 20, "only {commands} commands were found");
 }
 
 #[test]
