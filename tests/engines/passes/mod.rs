@@ -110,6 +110,7 @@ passes!(
     closed_forms,
     dead_code,
     fold_constants,
+    known_arguments,
     loops,
     packing,
     reuse_nodes,
