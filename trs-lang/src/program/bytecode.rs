@@ -1,7 +1,7 @@
 //! A decision tree laid out flat, with its registers in a small frame.
 
 use rustc_hash::FxHashMap;
-use trs_kernels::{DEFER_WORDS, Stride, Symbol, Term};
+use trs_kernels::{DEFER_WORDS, Field, Stride, Symbol, Term};
 
 use super::ir::{Block, Function, Op, Reg, Stmt, Test, deep};
 use super::{Program, Variant};
@@ -20,7 +20,6 @@ pub enum Value {
         term: Slot,
         symbol: Symbol,
         index: u32,
-        packed: bool,
     },
     Build(Symbol, Box<[Slot]>),
     Call(Symbol, Box<[Slot]>),
@@ -33,15 +32,35 @@ pub enum Value {
     Tallied(Slot),
 }
 
-/// Sorted by key.
-pub type Targets = Box<[(u64, Address)]>;
+/// One argument of a matched term.
+pub struct Load {
+    pub to: Slot,
+    pub index: u32,
+    /// Where it is if the term is an immediate.
+    pub field: Option<Field>,
+}
 
+/// A way out of a switch. It does what the arm starts with, which spares a dispatch for each.
+pub struct Arm {
+    /// The literal, or the head.
+    pub key: u64,
+    /// What to take from an immediate's payload for its codes.
+    pub carry: u64,
+    pub loads: Box<[Load]>,
+    pub fires: bool,
+    pub next: Address,
+}
+
+// A tag of its own is quicker to dispatch on than a niche.
+#[repr(u8)]
 pub enum Instruction {
     Let(Slot, Value),
+    Literal(Slot, Term),
+    /// The arms are sorted by key.
     Switch {
         on: Slot,
-        literals: Targets,
-        heads: Targets,
+        literals: Box<[Arm]>,
+        heads: Box<[Arm]>,
         otherwise: Address,
     },
     JumpIfReady(Box<[Slot]>, Address),
@@ -89,6 +108,7 @@ impl Routine {
             .iter()
             .for_each(|&param| _ = assembler.assign(param, &mut free));
         assembler.block(&function.body, free);
+        assembler.skip_jumps();
 
         let mut widest = 0;
         function
@@ -166,9 +186,12 @@ impl Assembler<'_> {
         self.code.len() - 1
     }
 
-    fn block(&mut self, block: &Block, mut free: Slot) {
+    fn block(&mut self, block: &[Stmt], mut free: Slot) {
         for stmt in block.iter() {
             let instruction = match stmt {
+                Stmt::Let(reg, Op::Literal(term)) if self.program.variant == Variant::Optimised => {
+                    Instruction::Literal(self.assign(*reg, &mut free), *term)
+                }
                 Stmt::Let(reg, op) => {
                     let value = self.value(op);
                     Instruction::Let(self.assign(*reg, &mut free), value)
@@ -178,7 +201,7 @@ impl Assembler<'_> {
                     arms,
                     otherwise,
                 } => {
-                    deep(|| self.switch(self.slots[on], arms, otherwise, free));
+                    deep(|| self.switch(*on, arms, otherwise, free));
                     continue;
                 }
                 Stmt::IfPending { regs, then } => {
@@ -216,24 +239,23 @@ impl Assembler<'_> {
         }
     }
 
-    fn switch(&mut self, on: Slot, arms: &[(Test, Block)], otherwise: &Block, free: Slot) {
+    fn switch(&mut self, on: Reg, arms: &[(Test, Block)], otherwise: &Block, free: Slot) {
         let switch = self.reserve();
         let (mut literals, mut heads, mut jumps) = (Vec::new(), Vec::new(), Vec::new());
         for (test, block) in arms {
-            match test {
-                Test::Literal(term) => literals.push((term.0, self.here())),
-                Test::Head(symbol) => heads.push((symbol.0.into(), self.here())),
-                Test::Same => heads.push((Term::SAME.head().0.into(), self.here())),
+            match *test {
+                Test::Literal(term) => literals.push(self.arm(term.0, on, block, free)),
+                Test::Head(symbol) => heads.push(self.arm(symbol.0.into(), on, block, free)),
+                Test::Same => heads.push(self.arm(Term::SAME.head().0.into(), on, block, free)),
             }
-            self.block(block, free);
             if !block.exits() {
                 jumps.push(self.reserve());
             }
         }
-        literals.sort_unstable();
-        heads.sort_unstable();
+        literals.sort_unstable_by_key(|arm| arm.key);
+        heads.sort_unstable_by_key(|arm| arm.key);
         self.code[switch] = Instruction::Switch {
-            on,
+            on: self.slots[&on],
             literals: literals.into(),
             heads: heads.into(),
             otherwise: self.here(),
@@ -241,6 +263,68 @@ impl Assembler<'_> {
         self.block(otherwise, free);
         for jump in jumps {
             self.code[jump] = Instruction::Jump(self.here());
+        }
+    }
+
+    fn arm(&mut self, key: u64, on: Reg, mut block: &[Stmt], mut free: Slot) -> Arm {
+        let (mut loads, mut carry) = (Vec::new(), 0);
+        while let [
+            Stmt::Let(
+                reg,
+                Op::Arg {
+                    term,
+                    symbol,
+                    index,
+                },
+            ),
+            rest @ ..,
+        ] = block
+            && *term == on
+        {
+            let packed = self.program.layout.packed(*symbol);
+            carry = packed.is_some_and(|packed| packed.end.is_some()).into();
+            loads.push(Load {
+                to: self.assign(*reg, &mut free),
+                index: *index as u32,
+                field: packed.map(|packed| packed.fields[*index]),
+            });
+            block = rest;
+        }
+        let (fires, next) = (matches!(block.first(), Some(Stmt::Fire(_))), self.here());
+        self.block(&block[fires.into()..], free);
+        Arm {
+            key,
+            carry,
+            loads: loads.into(),
+            fires,
+            next,
+        }
+    }
+
+    /// Points each jump and switch past the jumps that it lands on. All go forwards.
+    fn skip_jumps(&mut self) {
+        for index in (0..self.code.len()).rev() {
+            let (instruction, later) = self.code[index..]
+                .split_first_mut()
+                .expect("it is in range");
+            let skip = |target: &mut Address| {
+                if let Some(Instruction::Jump(further)) = later.get(*target as usize - index - 1) {
+                    *target = *further;
+                }
+            };
+            match instruction {
+                Instruction::Jump(target) => skip(target),
+                Instruction::Switch {
+                    literals,
+                    heads,
+                    otherwise,
+                    ..
+                } => {
+                    let targets = literals.iter_mut().chain(heads).map(|arm| &mut arm.next);
+                    targets.chain([otherwise]).for_each(skip);
+                }
+                _ => {}
+            }
         }
     }
 
@@ -256,15 +340,11 @@ impl Assembler<'_> {
                 term,
                 symbol,
                 index,
-            } => {
-                let packed = self.program.layout.packed(symbol).is_some();
-                Value::Arg {
-                    term: slot(term),
-                    symbol,
-                    index: index as u32,
-                    packed,
-                }
-            }
+            } => Value::Arg {
+                term: slot(term),
+                symbol,
+                index: index as u32,
+            },
             Op::Build(symbol, args) => Value::Build(*symbol, self.all(args)),
             Op::Call(symbol, args) => Value::Call(*symbol, self.all(args)),
             Op::Defer(symbol, args) => Value::Defer(*symbol, self.all(args)),

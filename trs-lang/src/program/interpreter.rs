@@ -2,7 +2,7 @@
 
 use trs_kernels::{Bounds, Chain, DEFER_WORDS, Machine, Meter, Place, Symbol, Term};
 
-use super::bytecode::{Address, Instruction, Routine, Slot, Value};
+use super::bytecode::{Address, Arm, Instruction, Routine, Slot, Value};
 use super::layout::Layout;
 use super::{Program, Variant};
 
@@ -118,25 +118,29 @@ impl Interpreter {
     ) -> Term {
         let (regs, scratch) = frame.split_at_mut(routine.scratch);
         let (mut next, mut chain) = (0, Chain::empty(0));
+        let code = &routine.code[..];
         let result = loop {
-            let instruction = &routine.code[next as usize];
+            // Most instructions are switches, and a branch finds them sooner than a table does.
+            while let Instruction::Switch {
+                on,
+                literals,
+                heads,
+                otherwise,
+            } = &code[next as usize]
+            {
+                let term = regs[*on as usize];
+                let arm = find(literals, term.0).or_else(|| find(heads, term.head().0.into()));
+                next = arm.map_or(*otherwise, |arm| take(machine, meter, arm, term, regs));
+            }
+            let instruction = &code[next as usize];
             next += 1;
             match instruction {
                 Instruction::Let(slot, value) => {
                     regs[*slot as usize] =
                         self.value(machine, meter, Place::Inner, value, regs, scratch);
                 }
-                Instruction::Switch {
-                    on,
-                    literals,
-                    heads,
-                    otherwise,
-                } => {
-                    let term = regs[*on as usize];
-                    next = find(literals, term.0)
-                        .or_else(|| find(heads, term.head().0.into()))
-                        .unwrap_or(*otherwise);
-                }
+                Instruction::Literal(slot, term) => regs[*slot as usize] = *term,
+                Instruction::Switch { .. } => unreachable!("the loop above took it"),
                 Instruction::JumpIfReady(slots, target) => {
                     if !slots.iter().any(|&slot| regs[slot as usize].is_pending()) {
                         next = *target;
@@ -207,10 +211,9 @@ impl Interpreter {
                 term,
                 symbol,
                 index,
-                packed,
-            } => match packed && !reg(term).has_node() {
-                true => self.layout.unpack(reg(term), index as usize),
-                false => machine.arg(reg(term), symbol, index as usize),
+            } => match reg(term).has_node() {
+                true => machine.arg(reg(term), symbol, index as usize),
+                false => self.layout.unpack(reg(term), index as usize),
             },
             Value::Build(symbol, args) => match gather(args, regs, scratch) {
                 (args, true) => machine.defer(place, *symbol, args),
@@ -268,10 +271,30 @@ fn gather<'a>(slots: &[Slot], regs: &[Term], scratch: &'a mut [Term]) -> (&'a [T
 }
 
 #[inline(always)]
-fn find(targets: &[(u64, Address)], key: u64) -> Option<Address> {
-    let index = match targets.len() {
-        ..=8 => targets.iter().position(|target| target.0 == key),
-        _ => targets.binary_search_by_key(&key, |target| target.0).ok(),
-    };
-    index.map(|index| targets[index].1)
+fn find(arms: &[Arm], key: u64) -> Option<&Arm> {
+    match arms.len() {
+        ..=8 => arms.iter().find(|arm| arm.key == key),
+        _ => arms.get(arms.binary_search_by_key(&key, |arm| arm.key).ok()?),
+    }
+}
+
+/// Enters the arm that `term` has matched, and says where to go on.
+#[inline(always)]
+fn take<M: Machine>(
+    machine: &mut M,
+    meter: &mut Meter,
+    arm: &Arm,
+    term: Term,
+    regs: &mut [Term],
+) -> Address {
+    for load in &arm.loads {
+        regs[load.to as usize] = match &load.field {
+            Some(field) if !term.has_node() => field.decode(term.payload() - arm.carry),
+            _ => machine.arg(term, term.head(), load.index as usize),
+        };
+    }
+    if arm.fires {
+        machine.count(meter, 1);
+    }
+    arm.next
 }
