@@ -106,7 +106,10 @@ impl Upgrade {
             interrupt: Some(Arc::clone(&self.cancel)),
             ..Limits::default()
         });
-        let compile = move || match rules.compile_up_to(MAX_COMPILED_BYTES, &watch) {
+        let compile = move || match rules
+            .code
+            .while_compiling(|| rules.compile_up_to(MAX_COMPILED_BYTES, &watch))
+        {
             Ok(()) | Err(Error::Interrupted) => {}
             Err(error) => keep_interpreting(&rules, &error.to_string()),
         };

@@ -1,6 +1,7 @@
 //! A program in the form that the CPU runs: interpreted, or compiled once that is ready.
 
 use std::any::Any;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use trs_kernels::cpu::{Cpu, State, StepFn};
@@ -13,6 +14,7 @@ pub struct Code {
     program: Arc<Program>,
     interpreter: Interpreter,
     native: OnceLock<Native>,
+    compiling: AtomicBool,
 }
 
 struct Native {
@@ -27,6 +29,7 @@ impl Code {
             interpreter: Interpreter::new(&program),
             program,
             native: OnceLock::new(),
+            compiling: AtomicBool::new(false),
         }
     }
 
@@ -36,6 +39,18 @@ impl Code {
 
     pub fn is_compiled(&self) -> bool {
         self.native.get().is_some()
+    }
+
+    /// Running terms leave a thread idle during `compile`, which helps them more than it could.
+    pub fn while_compiling<T>(&self, compile: impl FnOnce() -> T) -> T {
+        self.compiling.store(true, Relaxed);
+        let result = compile();
+        self.compiling.store(false, Relaxed);
+        result
+    }
+
+    pub(super) fn is_compiling(&self) -> bool {
+        self.compiling.load(Relaxed)
     }
 
     /// Running terms move to `step` at their next pause. Only the first call has an effect.

@@ -87,6 +87,11 @@ impl<'a> Team<'a> {
         self.idle.fetch_add(1, Relaxed);
     }
 
+    /// The idle threads that may be given a task.
+    fn spare(&self) -> isize {
+        self.idle.load(Relaxed) - isize::from(self.run.code.is_compiling())
+    }
+
     fn fail(&self, error: Error) {
         self.failure.get_or_init(|| error);
     }
@@ -116,11 +121,12 @@ impl<'a> Team<'a> {
             if (self.stop)() {
                 self.ending.store(true, Relaxed);
             }
+            let crowds_compiler = self.run.code.is_compiling() && self.spare() < 0;
             let wanted = task.forks.is_empty()
                 && task
                     .parent
                     .as_ref()
-                    .is_some_and(|(mailbox, _)| mailbox.wants_only_child());
+                    .is_some_and(|(mailbox, _)| mailbox.wants_only_child() || crowds_compiler);
             if self.ending.load(Relaxed) || wanted {
                 break;
             }
@@ -137,7 +143,7 @@ impl<'a> Team<'a> {
                 Some(_) => {}
             }
 
-            let offering = self.idle.load(Relaxed) > 0;
+            let offering = self.spare() > 0;
             worker.advance(task, if offering { task.heartbeat } else { usize::MAX })?;
             slices_beside_forks = if task.forks.is_empty() {
                 0
@@ -147,7 +153,7 @@ impl<'a> Team<'a> {
             if slices_beside_forks > 2 {
                 task.heartbeat = tuning.heartbeat;
             }
-            if self.idle.load(Relaxed) > 0 {
+            if self.spare() > 0 {
                 task.heartbeat = (2 * task.heartbeat).min(tuning.most_nursery);
                 if self.share(scope, worker, task)? {
                     slices_beside_forks = 0;
@@ -169,7 +175,7 @@ impl<'a> Team<'a> {
     ) -> Result<bool, Error> {
         let (run, mut effort, mut forked) = (self.run, EFFORT, false);
         // A fork pins the heap, which must not put off its compaction for ever.
-        while self.idle.load(Relaxed) > 0
+        while self.spare() > 0
             && task.depth < run.threads + SPARE_DEPTH
             && (task.forks.is_empty() || !run.is_compaction_due(&task.heap))
             && let Some((frame, header)) = task.frames.oldest_ready(run.arities(), &mut effort)
