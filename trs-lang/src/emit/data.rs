@@ -33,6 +33,15 @@ impl Module<'_> {
         }
     }
 
+    /// A plain program leaves even constants to the machine.
+    pub(super) fn constant(&self, term: Term, place: &str) -> String {
+        match self.program.variant() {
+            Variant::Optimised => self.names.literal(term),
+            Variant::Plain if term == Term::SAME => format!("m.build({place}, SAME, &[])"),
+            Variant::Plain => format!("m.build({place}, {}, &[])", self.names.symbol(term.head())),
+        }
+    }
+
     fn literals(&self) -> BTreeSet<u64> {
         let mut literals = BTreeSet::new();
         for symbol in self

@@ -1,6 +1,7 @@
 //! A program as Rust source: one `no_std` function for each symbol, generic over the machine.
 
 mod data;
+mod fragments;
 mod function;
 mod names;
 mod plan;

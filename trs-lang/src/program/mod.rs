@@ -1,5 +1,6 @@
 //! From a checked system to one decision tree for each defined symbol.
 
+mod block;
 mod bytecode;
 mod calls;
 mod equality;

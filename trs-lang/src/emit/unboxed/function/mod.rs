@@ -1,11 +1,14 @@
 //! One decision tree as a Rust function on codes.
 
+mod value;
+
 use rustc_hash::FxHashMap;
 use trs_kernels::{Field, Meter, Symbol, Term};
 
-use super::codes::{OPEN_BITS, sorts};
+use super::codes::sorts;
 use super::{FRAME_WORDS, Facts};
 use crate::SortId;
+use crate::emit::fragments::Locals;
 use crate::emit::writer::{Writer, list};
 use crate::emit::{Module, table};
 use crate::program::ir::{Block, Function, Move, Op, Reg, Stmt, Test, deep};
@@ -20,7 +23,7 @@ pub struct UnboxedWriter<'a> {
     symbol: Symbol,
     function: &'a Function,
     facts: Facts,
-    names: FxHashMap<Reg, String>,
+    names: Locals,
     /// For each register that holds a term.
     sorts: FxHashMap<Reg, SortId>,
 }
@@ -34,14 +37,13 @@ impl<'a> UnboxedWriter<'a> {
         facts: Facts,
     ) {
         let params = function.params.iter().copied();
-        let names = params.clone().zip((0..).map(|index| format!("a{index}")));
         Self {
             module,
             out,
             symbol,
             function,
             facts,
-            names: names.collect(),
+            names: Locals::new(&function.params),
             sorts: params
                 .zip(sorts(module.system, symbol, function).0)
                 .collect(),
@@ -122,7 +124,10 @@ impl<'a> UnboxedWriter<'a> {
                 Stmt::Repeat(_) if self.function.only_mops_up(block) => self.out.line(FAIL),
                 Stmt::Repeat(args) => {
                     if !args.is_empty() {
-                        let (params, args) = (self.list(&self.function.params), self.list(args));
+                        let (params, args) = (
+                            self.names.list(&self.function.params),
+                            self.names.list(args),
+                        );
                         self.out.line(format!("({params},) = ({args},);"));
                     }
                     self.burn(self.facts.words());
@@ -145,8 +150,7 @@ impl<'a> UnboxedWriter<'a> {
 
     fn define(&mut self, reg: Reg, sort: Option<SortId>) -> String {
         self.sorts.extend(sort.map(|sort| (reg, sort)));
-        let fresh = format!("t{}", self.names.len() - self.function.params.len());
-        self.names.entry(reg).or_insert(fresh).clone()
+        self.names.define(reg)
     }
 
     /// None for a verdict, which is 0 or 1, and for a count.
@@ -245,115 +249,5 @@ impl<'a> UnboxedWriter<'a> {
         if rule.is_some() {
             self.count_any("rounds");
         }
-    }
-
-    fn value(&self, op: &Op) -> String {
-        match op {
-            Op::Literal(term) => {
-                let code = self.module.code_of(*term);
-                code.map_or(FAIL.into(), |code| format!("{code:#x}"))
-            }
-            Op::Copy(reg) => self.names[reg].clone(),
-            &Op::Arg {
-                term,
-                symbol,
-                index,
-            } => self.argument(term, symbol, index),
-            Op::Build(symbol, args) => self.build(*symbol, args).unwrap_or(FAIL.into()),
-            Op::Call(callee, args) => format!(
-                "{}_{}(attempt{}).keep(&mut attempt)",
-                self.module.names.function(*callee),
-                match self.module.unboxed.share_a_cycle(self.symbol, *callee) {
-                    true => "unboxed_again",
-                    false => "unboxed",
-                },
-                list(args, "", |reg| format!(", {}", self.names[reg]))
-            ),
-            Op::Equal(pair) => {
-                let [left, right] = pair.map(|reg| &self.names[&reg]);
-                match self.field(pair[0]) {
-                    Some(_) => format!("({left} == {right}) as u64"),
-                    None => format!(
-                        "match Term({left}).shallow_equal(Term({right})) {{ Some(same) => same as u64, None => {FAIL} }}"
-                    ),
-                }
-            }
-            Op::Counted => "attempt.rewrites()".into(),
-            Op::CountedSince(reg) => {
-                format!("attempt.rewrites().wrapping_sub({})", self.names[reg])
-            }
-            Op::Defer(..) | Op::Fill(_) | Op::Tally(_) | Op::Tallied(_) => {
-                unreachable!("nothing is pending in an attempt")
-            }
-        }
-    }
-
-    fn argument(&self, term: Reg, symbol: Symbol, index: usize) -> String {
-        let Module {
-            system,
-            program,
-            names,
-            unboxed,
-            ..
-        } = self.module;
-        let packed = program.layout().packed(symbol).expect("its arm was kept");
-        let payload = match self.field(term) {
-            Some(_) => self.names[&term].clone(),
-            None => format!("Term({}).payload()", self.names[&term]),
-        };
-        let codes = format!(
-            "{payload}{}",
-            if packed.end.is_some() { " - 1" } else { "" }
-        );
-        let Field { bits, offset, .. } = packed.fields[index];
-        match unboxed.codes.field(system.decl(symbol).args[index]) {
-            Some(_) if packed.open == Some(index) => format!("({codes}) >> {offset}"),
-            Some(_) => format!("({codes}) >> {offset} & {:#x}", (1_u64 << bits) - 1),
-            None => format!("{}_ARG{index}.decode({codes}).0", names.symbol(symbol)),
-        }
-    }
-
-    /// None for a stuck term.
-    fn build(&self, symbol: Symbol, args: &[Reg]) -> Option<String> {
-        let (packed, head) = (
-            self.module.program.layout().packed(symbol)?,
-            self.module.names.symbol(symbol),
-        );
-        let sort = self.module.system.decl(symbol).sort;
-        let is_handle = self.module.unboxed.codes.field(sort).is_none();
-        let (mut misfits, mut codes) = (Vec::new(), Vec::new());
-        for (index, (arg, room)) in args.iter().zip(&packed.fields).enumerate() {
-            let name = &self.names[arg];
-            match self.field(*arg) {
-                Some(_) => {
-                    if packed.open == Some(index) && (is_handle || room.offset > 0) {
-                        let bits = if is_handle {
-                            room.bits
-                        } else {
-                            OPEN_BITS - room.offset
-                        };
-                        misfits.push(format!("{name} >> {bits}"));
-                    }
-                    codes.push(format!("({name} << {})", room.offset));
-                }
-                None => {
-                    misfits.push(format!("{head}_ARG{index}.misfit(Term({name}))"));
-                    codes.push(format!("{head}_ARG{index}.encode(Term({name}))"));
-                }
-            }
-        }
-        let carry = if packed.end.is_some() { " + 1" } else { "" };
-        let mut code = format!("({}){carry}", codes.join(" | "));
-        if is_handle {
-            code = format!("Term::immediate({head}, {code}).0");
-        }
-        Some(match misfits.is_empty() {
-            true => code,
-            false => format!("if {} != 0 {FAIL} else {{ {code} }}", misfits.join(" | ")),
-        })
-    }
-
-    fn list(&self, regs: &[Reg]) -> String {
-        list(regs, ", ", |reg| self.names[reg].clone())
     }
 }

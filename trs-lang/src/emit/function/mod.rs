@@ -1,8 +1,11 @@
 //! One decision tree as a Rust function.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use trs_kernels::{Meter, Stride, Symbol, Term};
+mod value;
 
+use rustc_hash::FxHashSet;
+use trs_kernels::{Meter, Symbol};
+
+use super::fragments::Locals;
 use super::plan::Facts;
 use super::writer::{Writer, list};
 use super::{Module, table};
@@ -18,7 +21,7 @@ pub struct FunctionWriter<'a> {
     mops_up: bool,
     /// Set if the function builds a chain.
     first_hole: Option<usize>,
-    names: FxHashMap<Reg, String>,
+    names: Locals,
     /// The registers that may be pending here. No other is checked.
     pending: FxHashSet<Reg>,
 }
@@ -30,12 +33,6 @@ impl<'a> FunctionWriter<'a> {
         symbol: Symbol,
         function: &'a Function,
     ) {
-        let names = function
-            .params
-            .iter()
-            .enumerate()
-            .map(|(index, &reg)| (reg, format!("a{index}")))
-            .collect();
         let mut first_hole = None;
         function.body.walk(&mut |stmt| {
             if let Stmt::Extend { hole, .. } = stmt {
@@ -51,7 +48,7 @@ impl<'a> FunctionWriter<'a> {
             facts,
             mops_up: false,
             first_hole,
-            names,
+            names: Locals::new(&function.params),
             pending: FxHashSet::default(),
         }
         .function();
@@ -112,7 +109,7 @@ impl<'a> FunctionWriter<'a> {
             self.out.open(format!("fn {name}_again{signature}"));
             self.enter();
             self.out
-                .line(format!("{name}(m, meter, {})", self.list(params)));
+                .line(format!("{name}(m, meter, {})", self.names.list(params)));
             self.out.close();
         }
     }
@@ -195,8 +192,8 @@ impl<'a> FunctionWriter<'a> {
         if !args.is_empty() {
             self.out.line(format!(
                 "({},) = ({},);",
-                self.list(params),
-                self.list(args)
+                self.names.list(params),
+                self.names.list(args)
             ));
         }
         if mops_up {
@@ -205,7 +202,7 @@ impl<'a> FunctionWriter<'a> {
             let name = self.module.names.function(self.symbol);
             self.finish(format!(
                 "{name}_again(m, meter, {}).keep(&mut meter)",
-                self.list(params)
+                self.names.list(params)
             ));
             self.out.close();
         }
@@ -218,18 +215,13 @@ impl<'a> FunctionWriter<'a> {
 
     fn assign(&mut self, reg: Reg, op: &Op) {
         let value = self.value(op, "Inner");
-        let name = self.define(reg);
+        let name = self.names.define(reg);
         self.out.line(format!("let {name} = {value};"));
         let waits =
             matches!(op, Op::Build(..) | Op::Call(..)) && self.any_pending(op.uses()).is_some();
         if waits || self.module.plan.may_defer(op) {
             self.pending.insert(reg);
         }
-    }
-
-    fn define(&mut self, reg: Reg) -> String {
-        let fresh = format!("t{}", self.names.len() - self.function.params.len());
-        self.names.entry(reg).or_insert(fresh).clone()
     }
 
     fn finish(&mut self, value: String) {
@@ -313,7 +305,7 @@ impl<'a> FunctionWriter<'a> {
             "let rounds = if {packed} {{ u64::MAX{rounds} }} else {{ cold_path(); 0 }};"
         ));
         for (index, one) in moves.iter().enumerate() {
-            let to = self.define(one.to);
+            let to = self.names.define(one.to);
             self.out.line(format!(
                 "let {to} = strides[{index}].after({}, rounds);",
                 self.names[&one.from]
@@ -321,134 +313,6 @@ impl<'a> FunctionWriter<'a> {
         }
         if rule.is_some() {
             self.out.line("m.count_many(rounds);");
-        }
-    }
-
-    fn value(&self, op: &Op, place: &str) -> String {
-        let Module {
-            program,
-            names,
-            plan,
-            ..
-        } = self.module;
-        let passed = |args: &[Reg]| list(args, "", |reg| format!(", {}", self.names[reg]));
-        let ready = match op {
-            Op::Literal(term) => self.module.constant(*term, place),
-            Op::Copy(reg) => self.names[reg].clone(),
-            &Op::Arg {
-                term,
-                symbol,
-                index,
-            } => {
-                let (term, head) = (&self.names[&term], names.symbol(symbol));
-                match program.layout().packed(symbol) {
-                    Some(_) => format!(
-                        "{}_arg(m, {term}, {index}, {head}_ARG{index})",
-                        names.function(symbol)
-                    ),
-                    None => format!("m.arg({term}, {head}, {index})"),
-                }
-            }
-            Op::Build(symbol, args) => match program.layout().packed(*symbol) {
-                Some(_) => format!("{}_pack(m{})", names.function(*symbol), passed(args)),
-                None => self.node("build", place, *symbol, args),
-            },
-            Op::Call(symbol, args) => {
-                let attempts = self.module.unboxed.attempts(self.symbol, *symbol);
-                let entry = if attempts { "_attempted" } else { "" };
-                let call = format!(
-                    "{}{entry}(m, meter{}).keep(&mut meter)",
-                    names.function(*symbol),
-                    passed(args)
-                );
-                match plan.facts(*symbol).direct {
-                    true => call,
-                    false => format!(
-                        "if M::NESTS {{ {call} }} else {{ {} }}",
-                        self.node("call", place, *symbol, args)
-                    ),
-                }
-            }
-            Op::Defer(symbol, args) => self.node("defer", place, *symbol, args),
-            Op::Equal(pair) => format!(
-                "m.equal(&mut meter, {}{})",
-                names.symbol(program.compare_helper()),
-                passed(pair)
-            ),
-            Op::Fill(regs) => format!("Chain::resume(m, [{}])", self.list(regs)),
-            Op::Tally(reg) => format!(
-                "if M::NESTS {{ Term::tally({}) }} else {{ Term::VOID }}",
-                self.names[reg]
-            ),
-            Op::Tallied(_) => unreachable!("only the interpreter resumes with a tally"),
-            Op::Counted => "m.counted(meter)".into(),
-            Op::CountedSince(reg) => format!("m.counted(meter).wrapping_sub({})", self.names[reg]),
-        };
-        match (op, self.any_pending(op.uses())) {
-            (Op::Build(symbol, args) | Op::Call(symbol, args), Some(test)) => {
-                format!(
-                    "if {test} {{ {} }} else {{ {ready} }}",
-                    self.node("defer", place, *symbol, args)
-                )
-            }
-            _ => ready,
-        }
-    }
-
-    fn node(&self, method: &str, place: &str, symbol: Symbol, args: &[Reg]) -> String {
-        format!(
-            "m.{method}({place}, {}, &[{}])",
-            self.module.names.symbol(symbol),
-            self.list(args)
-        )
-    }
-
-    fn any_pending(&self, regs: &[Reg]) -> Option<String> {
-        let tests = list(
-            regs.iter().filter(|reg| self.pending.contains(reg)),
-            " | ",
-            |reg| format!("{}.is_pending()", self.names[reg]),
-        );
-        (!tests.is_empty()).then_some(tests)
-    }
-
-    fn list(&self, regs: &[Reg]) -> String {
-        list(regs, ", ", |reg| self.names[reg].clone())
-    }
-}
-
-impl Module<'_> {
-    pub(super) fn rule_comment(&self, rule: usize) -> String {
-        let rule = &self.system.rules[rule];
-        let file = rule.origin.file.rsplit(['/', '\\']).next();
-        let (file, line) = (file.unwrap_or_default(), rule.origin.line);
-        format!("{file}:{line}  {}", self.system.show_rule(rule))
-    }
-
-    /// Starts a leap.
-    pub(super) fn strides(&self, out: &mut Writer, moves: &[Move], rule: Option<usize>) {
-        let stride = |one: &Move| {
-            let Stride {
-                successor,
-                matched,
-                rebuilt,
-            } = one.stride;
-            let successor = self.names.symbol(successor);
-            format!("Stride {{ successor: {successor}, matched: {matched}, rebuilt: {rebuilt} }}")
-        };
-        if let Some(rule) = rule {
-            out.comment(&self.rule_comment(rule));
-        }
-        out.comment("All the rounds at once.");
-        out.line(format!("let strides = [{}];", list(moves, ", ", stride)));
-    }
-
-    /// A plain program leaves even constants to the machine.
-    pub(super) fn constant(&self, term: Term, place: &str) -> String {
-        match self.program.variant() {
-            Variant::Optimised => self.names.literal(term),
-            Variant::Plain if term == Term::SAME => format!("m.build({place}, SAME, &[])"),
-            Variant::Plain => format!("m.build({place}, {}, &[])", self.names.symbol(term.head())),
         }
     }
 }
