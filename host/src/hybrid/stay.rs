@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use trs_kernels::gpu::intrinsics::warp::GPU_SIZE;
 use trs_kernels::gpu::tuned::Tuned;
 use trs_lang::Program;
 
@@ -37,7 +38,11 @@ impl Stay<'_> {
     pub unsafe fn run(&self, term: &Snapshot, watch: &Watch) -> Result<End, Error> {
         let arrival = Instant::now();
         let session = Session::new(self.module, watch.limits.max_memory)?;
-        let tuning = Tuning::new(self.stress);
+        let tuning = Tuning {
+            // Work that has become narrow would else stay for the rest of a long launch.
+            fewest_warps: self.thresholds.narrow.div_ceil(GPU_SIZE),
+            ..Tuning::new(self.stress)
+        };
         // SAFETY: the caller's promise.
         let mut run = unsafe { Run::new(&session, self.program, tuning, term, watch)? };
 

@@ -115,13 +115,16 @@ fn a_wide_run_goes_to_the_device() {
 fn narrow_work_after_wide_work_comes_back_for_good() {
     let wide = run(WIDE, Setting::default()).unwrap();
     let ended = run(
-        &format!("Spin(Pow(Plus(Ten, Ten)), {WIDE})"),
+        "Grown(Pow(Plus(Ten, Ten)), Plus(Ten, S(S(Four))))",
         Setting::default(),
     )
     .unwrap();
     assert!(ended.stats.gpu_rewrites > wide.rewrites / 2, "{ended:?}");
-    let (spins, on_cpu) = (1 << 20, ended.rewrites - ended.stats.gpu_rewrites);
-    assert!(on_cpu > spins / 4 * 3, "{ended:?}");
+    let spins = 1 << 20;
+    assert!(
+        ended.stats.gpu_rewrites < wide.rewrites + spins / 4,
+        "{ended:?}"
+    );
 }
 
 #[test]

@@ -40,6 +40,7 @@ fn wide_work_goes_to_the_device() {
 #[test]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
 fn narrow_work_after_wide_work_comes_back() {
+    const GROWTH: u64 = 1 << 15;
     const SPINS: u64 = 1 << 20;
     let (folder, term) = (
         fixture(),
@@ -47,10 +48,10 @@ fn narrow_work_after_wide_work_comes_back() {
     );
     let found = Finished::of(&mut rewrite(&folder, term, HYBRID));
     found.assert_agrees(&Finished::on_interpreter(&folder, term));
-    let on_cpu = found.count("rewrites") - found.count("gpu_rewrites");
+    let on_device = found.count("gpu_rewrites");
     assert!(
-        found.count("launches") > 0 && on_cpu > SPINS / 10 * 9,
-        "{on_cpu}"
+        (GROWTH / 2..GROWTH + SPINS / 10).contains(&on_device),
+        "{on_device}"
     );
 }
 

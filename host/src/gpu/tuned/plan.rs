@@ -17,6 +17,8 @@ pub struct Tuning {
     pub rounds: u32,
     /// The rounds between two looks at the other warps. So also the fewest that a launch is worth.
     pub poll: u32,
+    /// A launch ends early if fewer warps have work.
+    pub fewest_warps: u32,
     /// What a step may use beyond its first round.
     pub fuel: u32,
     /// A lane's buffer holds the least room of a step this many times, and the fuel.
@@ -41,6 +43,7 @@ impl Tuning {
     const DEFAULT: Self = Self {
         rounds: 256,
         poll: 8,
+        fewest_warps: 0,
         fuel: 128,
         steps_a_buffer: 2,
         buffers_a_lane: 4,
@@ -54,6 +57,7 @@ impl Tuning {
     const STRESS: Self = Self {
         rounds: 3,
         poll: 1,
+        fewest_warps: 0,
         fuel: 0,
         steps_a_buffer: 1,
         buffers_a_lane: 2,

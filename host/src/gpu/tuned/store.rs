@@ -108,6 +108,7 @@ impl<'a> Store<'a> {
             room: plan.room,
             rounds: plan.tuning.rounds,
             poll: plan.tuning.poll,
+            most_idle_warps: (warps + 1).saturating_sub(plan.tuning.fewest_warps),
             // The warps that are not launched are idle too.
             idle_warps: (plan.max_warps.div_ceil(2)).saturating_sub(plan.max_warps - warps),
         };

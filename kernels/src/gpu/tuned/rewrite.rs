@@ -33,6 +33,8 @@ pub struct Rewriting {
     pub poll: u32,
     /// Once this many warps have run out of work, a warp with work to spare calls the launch off.
     pub idle_warps: u32,
+    /// Once this many have, any warp does.
+    pub most_idle_warps: u32,
 }
 
 /// # Safety
@@ -61,7 +63,9 @@ pub(super) unsafe fn run<R: RuleSet>(rules: &R, params: &Params, warp: u32) {
                     break 0;
                 }
                 let idle = warp::broadcast(params.word(Control::Idle).atomic_load());
-                if idle >= CALLED_OFF || (to_spare && idle >= u64::from(plan.idle_warps)) {
+                if idle >= plan.most_idle_warps.into()
+                    || (to_spare && idle >= plan.idle_warps.into())
+                {
                     break CALLED_OFF;
                 }
             }

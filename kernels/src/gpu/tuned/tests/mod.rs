@@ -212,6 +212,7 @@ impl Space {
             rounds,
             poll: 1,
             idle_warps: u32::MAX,
+            most_idle_warps: u32::MAX,
         };
         adjust(&mut plan);
         self.launch(Tuned::REWRITE, plan.lists, plan, Collection::default());

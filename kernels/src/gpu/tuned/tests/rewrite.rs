@@ -146,6 +146,13 @@ fn only_a_warp_with_work_to_spare_calls_the_launch_off() {
 }
 
 #[test]
+fn any_warp_calls_the_launch_off_once_too_many_are_idle() {
+    let mut space = start(DOWN, 9);
+    space.rewrite(64, |plan| (plan.poll, plan.most_idle_warps) = (4, 0));
+    assert_eq!(space.lists(), [[(DOWN, number(5))]]);
+}
+
+#[test]
 fn warps_on_many_threads_join_their_results() {
     let mut space = start(TREE, 8);
     space.rewrite(7, |plan| plan.pieces = 8);
