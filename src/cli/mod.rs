@@ -103,6 +103,7 @@ fn dispatch() -> Result<(), Failure> {
 }
 
 pub fn main() -> ExitCode {
+    allocator::spare_addresses();
     signals::install();
     match dispatch() {
         Ok(()) => ExitCode::SUCCESS,
