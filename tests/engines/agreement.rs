@@ -189,12 +189,18 @@ impl Exam {
     }
 
     pub fn sit_with(&self, options: Options) -> Result<(), Disagreement> {
+        let sweeps = matches!(options.engine, Engine::Sim | Engine::Gpu | Engine::Hybrid);
         let rewriter = Rewriter::new(Arc::clone(&self.system), options);
         let notation = Notation::new(&self.system);
         for question in &self.questions {
             let term = &self.system.inputs[question.input];
             let verdict = answer(&rewriter, &notation, term, question.max_rewrites);
-            if verdict != question.verdict {
+            // Breadth first, the conditions of a runaway can fill the memory before any rule fires.
+            let is_full = matches!(
+                verdict,
+                Err(Error::Limit(Limit::Memory | Limit::DeviceMemory))
+            );
+            if verdict != question.verdict && !(sweeps && is_full && question.verdict.is_err()) {
                 return Err(Disagreement {
                     input: question.input,
                     report: format!(
