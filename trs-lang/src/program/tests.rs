@@ -107,7 +107,7 @@ fn mutual_recursion_under_a_constructor_is_a_loop() {
 }
 
 #[test]
-fn recursion_under_a_successor_is_a_loop_unless_it_goes_through_a_partner() {
+fn recursion_under_a_successor_is_a_loop_unless_it_has_a_partner_or_cannot_end() {
     let repeats = |stmt: &Stmt| matches!(stmt, Stmt::Repeat(_));
     let rules = "sort Nat = Len(List); eqn Len(Cons(X, L)) = S(S(Len(L)));";
     assert!(Case::new(rules).has("Len", repeats));
@@ -115,6 +115,7 @@ fn recursion_under_a_successor_is_a_loop_unless_it_goes_through_a_partner() {
         "{rules} sort Nat = Size(List); eqn Len(L) = Size(L); Size(Cons(X, L)) = Len(L);"
     ));
     assert!(partnered.has("Len", calls));
+    assert!(!Case::new("sort Nat = Up(Nat); eqn Up(X) = S(Up(S(X)));").has("Up", repeats));
 }
 
 #[test]

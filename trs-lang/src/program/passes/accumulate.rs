@@ -1,9 +1,11 @@
 //! Makes a call under successors a tail call: `Len(Cons(X, L)) = S(Len(L))` counts up in a new
 //! parameter, and the successors go around the result at the end.
 //!
-//! Sound because a successor has no rules, so it does not show when it is built.
+//! Sound because a successor has no rules, so it does not show when it is built. It applies only
+//! where the call takes a part of a matched term: `F(X) = S(F(X))` should soon fill the memory and
+//! be reported, not count for hours.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use trs_kernels::{Stride, Symbol, Term};
 
 use crate::program::ir::{Block, Function, Move, Op, Purpose, Reg, Regs, Stmt, Test};
@@ -18,8 +20,14 @@ pub fn run(program: &mut Program, regs: &mut Regs) -> Accumulators {
     for symbol in program.defined() {
         let (mut successor, mut loops_elsewhere) = (None, false);
         let body = &program.function(symbol).expect("it is defined").body;
+        let mut parts = FxHashSet::default();
+        body.walk(&mut |stmt| {
+            if let Stmt::Let(reg, Op::Arg { .. }) = stmt {
+                parts.insert(*reg);
+            }
+        });
         body.each_block(&mut |block| {
-            let wrapped = wrapped_call(&program.layout, symbol, block);
+            let wrapped = wrapped_call(&program.layout, symbol, &parts, block);
             successor = successor.or(wrapped.map(|(successor, _)| successor));
             // A tail call of a partner would cease to be one, and a loop would need a stack.
             loops_elsewhere |= matches!(block.last(), Some(&Stmt::Return(Op::Call(callee, _)))
@@ -42,6 +50,7 @@ pub fn run(program: &mut Program, regs: &mut Regs) -> Accumulators {
         let mut body = std::mem::replace(&mut function.body, Block(start));
         let mut accumulator = Accumulator {
             layout: &program.layout,
+            parts,
             regs,
             symbol,
             helper,
@@ -59,8 +68,14 @@ pub fn run(program: &mut Program, regs: &mut Regs) -> Accumulators {
     accumulators
 }
 
-/// If a block ends with a call of `symbol` under successors: the successor, and where the call is.
-fn wrapped_call(layout: &Layout, symbol: Symbol, block: &Block) -> Option<(Symbol, usize)> {
+/// If a block ends with a call of `symbol` on one of `parts`, under successors: the successor, and
+/// where the call is.
+fn wrapped_call(
+    layout: &Layout,
+    symbol: Symbol,
+    parts: &FxHashSet<Reg>,
+    block: &Block,
+) -> Option<(Symbol, usize)> {
     let Some(&Stmt::Return(Op::Build(successor, _))) = block.last() else {
         return None;
     };
@@ -70,7 +85,9 @@ fn wrapped_call(layout: &Layout, symbol: Symbol, block: &Block) -> Option<(Symbo
             (Stmt::Let(reg, op), Op::Build(outer, args))
                 if *outer == successor && args[..] == [*reg] =>
             {
-                if matches!(op, Op::Call(callee, _) if *callee == symbol) {
+                if matches!(op, Op::Call(callee, _) if *callee == symbol)
+                    && op.uses().iter().any(|arg| parts.contains(arg))
+                {
                     return Some((successor, index));
                 }
             }
@@ -82,6 +99,7 @@ fn wrapped_call(layout: &Layout, symbol: Symbol, block: &Block) -> Option<(Symbo
 
 struct Accumulator<'a> {
     layout: &'a Layout,
+    parts: FxHashSet<Reg>,
     regs: &'a mut Regs,
     symbol: Symbol,
     helper: Symbol,
@@ -92,7 +110,10 @@ struct Accumulator<'a> {
 impl Accumulator<'_> {
     fn end(&mut self, block: &mut Block) {
         let mut count = self.count;
-        let result = match (wrapped_call(self.layout, self.symbol, block), block.last()) {
+        let result = match (
+            wrapped_call(self.layout, self.symbol, &self.parts, block),
+            block.last(),
+        ) {
             (Some((successor, index)), _) => {
                 let spine = block.split_off(index);
                 for _ in &spine[1..] {
