@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use trs_host::{Engine, Options, Rewriter, Watch};
 use trs_lang::{Program, System, Variant, emit_rust, limits, load_bytes};
 
-use crate::agreement::{Exam, PATIENCE, Setup};
+use crate::agreement::{Exam, Expected, PATIENCE, Setup};
 use crate::auto::{WALK, walk_term};
 
 const DECLARATIONS: &str = "
@@ -148,4 +148,27 @@ fn auto_does_not_compile_a_rule_whose_code_explodes() {
     check_auto_interprets(&format!(
         "sort Tree = struct All({sorts}); var T : Tree; eqn All({args}) = T;"
     ));
+}
+
+/// Large enough for several threads to measure, once as a tree and once shared 2^30 times.
+#[test]
+fn the_size_of_a_large_result() {
+    let (depth, doublings) = (18, 30);
+    let count = |number| nest("C(A, ", "B", ")", number);
+    let tree = format!("F({})", count(depth));
+    let system = load(&format!(
+        "{DECLARATIONS} F(B) = B; F(C(A, X)) = C(F(X), F(Id(X))); G(X) = C(X, X);
+        input {tree}; {};",
+        nest("G(", &tree, ")", doublings)
+    ));
+    let expected = [0, doublings].map(|doublings| Expected {
+        text: None,
+        size: (2 << (depth + doublings)) - 1,
+        rewrites: (3 << depth) - 2 + doublings as u64,
+    });
+    let mut setups = Setup::all(Engine::Interp);
+    setups.retain(|setup| !setup.stress);
+    if let Err(fault) = Exam::with_answers(system, expected).sit(&setups) {
+        panic!("{}", fault.report);
+    }
 }

@@ -39,7 +39,7 @@ pub struct Cpu {
     threads: usize,
     tuning: Tuning,
     /// Started by the first term that lasts. None if the system refuses more threads.
-    pool: OnceLock<Option<ThreadPool>>,
+    pool: OnceLock<Option<Arc<ThreadPool>>>,
 }
 
 /// Each method takes a snapshot of a well-sorted term of the code's program.
@@ -135,6 +135,7 @@ impl Cpu {
             Ok(Progress::Done(NormalForm::in_place(
                 program,
                 FinishedHeap::new(run.memory, &task),
+                self.pool.get().cloned().flatten(),
             )))
         }
     }
@@ -146,9 +147,10 @@ impl Cpu {
                 .stack_size(tuning.stack + SPARE_STACK)
                 .build()
                 .ok()
+                .map(Arc::new)
         };
         (self.threads > 1)
-            .then(|| self.pool.get_or_init(start).as_ref())
+            .then(|| self.pool.get_or_init(start).as_deref())
             .flatten()
     }
 }

@@ -1,6 +1,10 @@
 //! Size and equality, in time that follows the shared graph rather than the tree.
 
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use num_bigint::BigUint;
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use trs_kernels::Term;
 
@@ -8,6 +12,10 @@ use super::{Node, NormalForm};
 
 /// A walk that has read this many times the stored words is going round shared subterms.
 const REREADS: usize = 4;
+const WORDS_BETWEEN_CHECKS: usize = 1 << 12;
+/// A result this large is measured by the threads that made it.
+const SHARED_OUT_WORDS: usize = 1 << 18;
+const PARTS_A_THREAD: usize = 64;
 
 impl NormalForm {
     /// The number of symbols in the term as a tree.
@@ -18,8 +26,28 @@ impl NormalForm {
 
     /// Quicker than remembering each node's size, unless there is much sharing.
     fn size_as_tree(&self) -> Option<u128> {
-        let (layout, mut size, mut allowed) = (self.program.layout(), 0, REREADS * self.words());
-        let (mut stack, mut args) = (Vec::new(), std::slice::from_ref(&self.root));
+        let allowed = AtomicUsize::new(REREADS * self.words());
+        let Some(pool) = self.pool().filter(|_| self.words() >= SHARED_OUT_WORDS) else {
+            return self.walk(self.root, &allowed);
+        };
+        let (mut above, mut parts) = (0, VecDeque::from([self.root]));
+        for _ in 0..PARTS_A_THREAD * pool.current_num_threads() {
+            match parts.pop_front() {
+                Some(term) if term.has_node() => {
+                    above += 1;
+                    parts.extend(self.args(term));
+                }
+                other => parts.extend(other),
+            }
+        }
+        let sizes = parts.par_iter().map(|&part| self.walk(part, &allowed));
+        Some(above + pool.install(|| sizes.sum::<Option<u128>>())?)
+    }
+
+    /// The size of a subterm, unless all walks together read more words than are `allowed`.
+    fn walk(&self, term: Term, allowed: &AtomicUsize) -> Option<u128> {
+        let (layout, mut size, mut read) = (self.program.layout(), 0, 0);
+        let (mut stack, mut args) = (Vec::new(), std::slice::from_ref(&term));
         loop {
             let mut next = None;
             for &arg in args.iter().rev() {
@@ -33,8 +61,13 @@ impl NormalForm {
                 return Some(size);
             };
             args = self.args(node);
-            allowed = allowed.checked_sub(args.len())?;
             size += 1;
+            read += args.len();
+            if read >= WORDS_BETWEEN_CHECKS {
+                let take = |left: usize| left.checked_sub(read);
+                allowed.try_update(Relaxed, Relaxed, take).ok()?;
+                read = 0;
+            }
         }
     }
 

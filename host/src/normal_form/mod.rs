@@ -5,6 +5,7 @@ mod write;
 
 use std::sync::Arc;
 
+use rayon::ThreadPool;
 use trs_kernels::{Symbol, Term};
 use trs_lang::Program;
 
@@ -19,8 +20,8 @@ pub struct NormalForm {
 
 enum Nodes {
     Listed(Vec<Term>),
-    /// A large result stays where it was made.
-    InPlace(FinishedHeap),
+    /// A large result stays where it was made, with the threads that made it.
+    InPlace(FinishedHeap, Option<Arc<ThreadPool>>),
 }
 
 impl NormalForm {
@@ -38,11 +39,15 @@ impl NormalForm {
         }
     }
 
-    pub(crate) fn in_place(program: Arc<Program>, heap: FinishedHeap) -> Self {
+    pub(crate) fn in_place(
+        program: Arc<Program>,
+        heap: FinishedHeap,
+        pool: Option<Arc<ThreadPool>>,
+    ) -> Self {
         Self {
             program,
             root: heap.root(),
-            nodes: Nodes::InPlace(heap),
+            nodes: Nodes::InPlace(heap, pool),
         }
     }
 
@@ -61,7 +66,14 @@ impl NormalForm {
         match &self.nodes {
             Nodes::Listed(nodes) => &nodes[term.payload() as usize..][..arity],
             // SAFETY: this module passes only terms that it reached from the root.
-            Nodes::InPlace(heap) => unsafe { heap.args(term, arity) },
+            Nodes::InPlace(heap, _) => unsafe { heap.args(term, arity) },
+        }
+    }
+
+    fn pool(&self) -> Option<&ThreadPool> {
+        match &self.nodes {
+            Nodes::Listed(_) => None,
+            Nodes::InPlace(_, pool) => pool.as_deref(),
         }
     }
 
@@ -69,7 +81,7 @@ impl NormalForm {
     fn words(&self) -> usize {
         match &self.nodes {
             Nodes::Listed(nodes) => nodes.len(),
-            Nodes::InPlace(heap) => heap.words(),
+            Nodes::InPlace(heap, _) => heap.words(),
         }
     }
 }
