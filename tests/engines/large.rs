@@ -153,7 +153,7 @@ fn auto_does_not_compile_a_rule_whose_code_explodes() {
 /// Large enough for several threads to measure, once as a tree and once shared 2^30 times.
 #[test]
 fn the_size_of_a_large_result() {
-    let (depth, doublings) = (18, 30);
+    let (depth, doublings) = (20, 30);
     let count = |number| nest("C(A, ", "B", ")", number);
     let tree = format!("F({})", count(depth));
     let system = load(&format!(
