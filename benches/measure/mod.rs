@@ -8,6 +8,8 @@ use std::time::Instant;
 pub type Fallible<T> = Result<T, Box<dyn Error>>;
 
 pub const TRS: &str = env!("CARGO_BIN_EXE_trs");
+/// How much output is kept. A child's peak of memory starts at ours, so ours must stay small.
+const KEPT_BYTES: u64 = 1 << 19;
 
 pub struct Measurement {
     pub seconds: f64,
@@ -63,5 +65,7 @@ impl Measurement {
 
 fn contents(file: &mut (impl Read + Seek)) -> io::Result<String> {
     file.rewind()?;
-    io::read_to_string(file)
+    let mut start = Vec::new();
+    file.take(KEPT_BYTES).read_to_end(&mut start)?;
+    Ok(String::from_utf8_lossy(&start).into_owned())
 }
