@@ -9,7 +9,7 @@ pub(crate) mod ir;
 pub(crate) mod layout;
 mod lower;
 mod passes;
-mod signature;
+pub(crate) mod signature;
 #[cfg(test)]
 mod tests;
 mod unravel;
@@ -146,7 +146,7 @@ impl Program {
         self.arities.len()
     }
 
-    pub fn is_helper(&self, symbol: Symbol) -> bool {
+    fn is_helper(&self, symbol: Symbol) -> bool {
         symbol.index() >= self.layout.forms.len()
     }
 

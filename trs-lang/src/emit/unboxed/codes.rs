@@ -5,6 +5,7 @@ use trs_kernels::{Field, Symbol, Term};
 use crate::emit::Module;
 use crate::program::ir::{Function, Purpose};
 use crate::program::layout::Form;
+use crate::program::signature::Signature;
 use crate::{Layout, SortId, System};
 
 /// The bits to which a constructor may shift the code of an open sort. The rest is room for the ones
@@ -20,13 +21,10 @@ pub struct Codes {
 
 impl Codes {
     pub fn new(system: &System, layout: &Layout) -> Self {
-        let mut constructors = vec![Vec::new(); system.sorts.len()];
-        for (symbol, rules) in system.all_symbols().zip(system.rules_by_head()) {
-            if rules.is_empty() {
-                constructors[system.decl(symbol).sort.index()].push(symbol);
-            }
-        }
-        let fields: Vec<_> = constructors.iter().map(|all| field(layout, all)).collect();
+        let signature = Signature::new(system);
+        let fields: Vec<_> = (0..system.sorts.len() as u32)
+            .map(|sort| field(layout, signature.constructors(SortId(sort))))
+            .collect();
         let largest = |field: &Option<Field>| {
             let packed = layout.packed((*field)?.base.head())?;
             let top = packed.fields[packed.open?];
