@@ -7,7 +7,8 @@ use std::fmt::Write as _;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use trs_lang::{Fingerprint, Program, System, Variant, emit_rust, load_file};
+use trs_compiler::{Fingerprint, Program, Variant, emit_rust};
+use trs_lang::{System, load_file};
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
@@ -33,8 +34,8 @@ fn main() -> Fallible<()> {
                 entries,
                 "    // SAFETY: the module was emitted from these very rules.
     unsafe {{ trs_host::Prebuilt::new::<{module}::Rules, trs_kernels::gpu::{schedule}>(
-        trs_lang::Fingerprint(0x{rules}),
-        trs_lang::Variant::{variant:?},
+        trs_compiler::Fingerprint(0x{rules}),
+        trs_compiler::Variant::{variant:?},
         {module}::Rules::BOUNDS.words,
         {ptx},
     ) }},"

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use clap::ValueEnum;
-use trs_lang::{Fingerprint, Results, System, Target, convert};
+use trs_compiler::Fingerprint;
+use trs_lang::{Results, System, Target, convert};
 
 use crate::measure::{Fallible, Measurement, TRS};
 

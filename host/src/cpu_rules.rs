@@ -3,9 +3,10 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use trs_compiler::{Fingerprint, Program, emit_rust};
 use trs_kernels::cpu::Export;
 use trs_kernels::source;
-use trs_lang::{Fingerprint, Program, System, emit_rust};
+use trs_lang::System;
 
 use crate::compile::{CompileTime, Library, Recipe};
 use crate::cpu::Code;

@@ -1,13 +1,13 @@
 //! The interpreter as a rule set, so that every machine can run without a compiler.
 
+use trs_compiler::Program;
 use trs_kernels::{Bounds, Machine, RuleSet, Symbol, Term};
-use trs_lang::Program;
 
-pub struct Interpreter(trs_lang::Interpreter);
+pub struct Interpreter(trs_compiler::Interpreter);
 
 impl Interpreter {
     pub fn new(program: &Program) -> Self {
-        Self(trs_lang::Interpreter::new(program))
+        Self(trs_compiler::Interpreter::new(program))
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 use std::thread::available_parallelism;
 
-use trs_lang::Variant;
+use trs_compiler::Variant;
 
 use crate::Prebuilt;
 use crate::compile::Cache;

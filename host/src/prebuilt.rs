@@ -1,9 +1,9 @@
 //! Rule functions that were compiled into the running binary.
 
+use trs_compiler::{Fingerprint, Variant};
 use trs_kernels::RuleSet;
 use trs_kernels::cpu::{StepFn, step};
 use trs_kernels::gpu::{Kernels, SimFn, simulate};
-use trs_lang::{Fingerprint, Variant};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Prebuilt {

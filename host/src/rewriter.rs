@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use trs_lang::{ExprRef, Program, System};
+use trs_compiler::Program;
+use trs_lang::{ExprRef, System};
 
 use crate::cpu::{Cpu, Progress, Tuning};
 use crate::cpu_rules::CpuRules;

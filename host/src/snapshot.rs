@@ -1,8 +1,9 @@
 //! A term at any stage of rewriting, as plain data: what engines start from, end with and hand to
 //! each other.
 
+use trs_compiler::Program;
 use trs_kernels::{Symbol, Term};
-use trs_lang::{ExprRef, Head, Program};
+use trs_lang::{ExprRef, Head};
 
 /// A call that has not been made. Its symbol may be a constructor or a helper.
 #[derive(Clone, Debug, PartialEq, Eq)]

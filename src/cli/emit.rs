@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use trs_compiler::{Program, Variant, emit_rust};
 use trs_host::gpu::{KernelSource, PtxCompiler, write_rust_cuda_project};
 use trs_host::{Error, Limits, Watch, compile::Cache};
-use trs_lang::{Program, Variant, emit_rust};
 
 use super::input::Source;
 use super::signals::{self, OrderlyStop};

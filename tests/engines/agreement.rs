@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use trs_compiler::Variant;
 use trs_host::compile::Cache;
 use trs_host::{Engine, Error, Limit, Limits, Options, Rewriter, Schedule, Watch};
-use trs_lang::{Expr, Notation, System, Variant};
+use trs_lang::{Expr, Notation, System};
 
 use crate::oracle::{self, Answer, GaveUp};
 

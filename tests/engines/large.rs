@@ -3,8 +3,9 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use trs_compiler::{Program, Variant, emit_rust};
 use trs_host::{Engine, Options, Rewriter, Watch};
-use trs_lang::{Program, System, Variant, emit_rust, limits, load_bytes};
+use trs_lang::{System, limits, load_bytes};
 
 use crate::agreement::{Exam, Expected, PATIENCE, Setup};
 use crate::auto::{WALK, walk_term};

@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 use std::{env, io};
 
 use tempfile::TempDir;
-use trs_lang::Fingerprint;
+use trs_compiler::Fingerprint;
 
 use super::{cannot_write, seal};
 use crate::{Error, Watch};
@@ -253,7 +253,7 @@ mod tests {
     use std::time::{Duration, SystemTime};
 
     use tempfile::TempDir;
-    use trs_lang::Fingerprint;
+    use trs_compiler::Fingerprint;
 
     use super::{Cache, MAX_ENTRIES, draft_in};
 

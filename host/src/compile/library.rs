@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use trs_compiler::Fingerprint;
 use trs_kernels::source::Group;
-use trs_lang::Fingerprint;
 
 use super::rustc::on_path;
 use super::{Cache, Entry, Rustc, cannot_write, run, write_crate};

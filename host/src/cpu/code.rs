@@ -4,9 +4,9 @@ use std::any::Any;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+use trs_compiler::Program;
 use trs_kernels::cpu::{Cpu, State, StepFn};
 use trs_kernels::{RuleSet, Symbol, Term};
-use trs_lang::Program;
 
 use crate::Interpreter;
 

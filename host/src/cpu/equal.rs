@@ -1,9 +1,9 @@
 //! Structural equality of two terms in a heap, at any depth.
 
 use rustc_hash::FxHashSet;
+use trs_compiler::Program;
 use trs_kernels::Term;
 use trs_kernels::cpu::{Comparison, address};
-use trs_lang::Program;
 
 /// After this many words, pairs are remembered, so that shared subterms are compared once.
 const UNREMEMBERED: u64 = 1 << 16;

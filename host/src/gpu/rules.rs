@@ -4,10 +4,11 @@ use std::slice;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use trs_compiler::{Fingerprint, Program};
 use trs_kernels::gpu::paper::Paper;
 use trs_kernels::gpu::tuned::Tuned;
 use trs_kernels::gpu::{Kernels, SimFn};
-use trs_lang::{Fingerprint, Program, System};
+use trs_lang::System;
 
 use super::source::GROUPS;
 use super::{Device, KernelSource, Module, PtxCompiler, ptx};

@@ -2,11 +2,12 @@
 
 use std::fmt::Write as _;
 
+use trs_compiler::{Fingerprint, Program, Variant, emit_rust};
 use trs_kernels::gpu::Kernels;
 use trs_kernels::gpu::paper::Paper;
 use trs_kernels::gpu::tuned::Tuned;
 use trs_kernels::source::{self, Group};
-use trs_lang::{Fingerprint, Program, System, Variant, emit_rust};
+use trs_lang::System;
 
 pub const GROUPS: [Group; 2] = [source::CORE, source::GPU];
 

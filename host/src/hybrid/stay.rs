@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use trs_compiler::Program;
 use trs_kernels::gpu::intrinsics::warp::GPU_SIZE;
 use trs_kernels::gpu::tuned::Tuned;
-use trs_lang::Program;
 
 use super::thresholds::Thresholds;
 use crate::gpu::tuned::{Run, Status, Tuning};

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::thread;
 
-use trs_lang::Variant::Optimised;
+use trs_compiler::Variant::Optimised;
 
 use super::Hybrid;
 use super::stay::Stay;

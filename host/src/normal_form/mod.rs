@@ -6,8 +6,8 @@ mod write;
 use std::sync::Arc;
 
 use rayon::ThreadPool;
+use trs_compiler::Program;
 use trs_kernels::{Symbol, Term};
-use trs_lang::Program;
 
 use crate::Snapshot;
 use crate::cpu::FinishedHeap;

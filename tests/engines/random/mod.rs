@@ -15,8 +15,8 @@ use std::time::{Duration, Instant};
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
+use trs_compiler::{Program, Variant, emit_rust};
 use trs_host::Engine;
-use trs_lang::{Program, Variant, emit_rust};
 
 use crate::agreement::{Exam, Setup};
 use crate::merge::{merge, owner};

@@ -5,9 +5,9 @@ mod arrays;
 mod tests;
 mod transfer;
 
+use trs_compiler::Program;
 use trs_kernels::gpu::paper::{Control, Paper};
 use trs_kernels::{Bounds, RuleSet};
-use trs_lang::Program;
 
 use self::arrays::Arrays;
 use super::Session;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use trs_compiler::{Program, Variant};
 use trs_kernels::gpu::paper::{Control, FREE, Paper};
-use trs_lang::{Notation, Program, System, Variant};
+use trs_lang::{Notation, System};
 
 use super::transfer::{ROOT, download};
 use super::{Arrays, Run, free_list};

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
+use trs_compiler::Program;
 use trs_kernels::gpu::paper::{FREE, Paper, Slot};
 use trs_kernels::{Symbol, Term};
-use trs_lang::Program;
 
 use super::arrays::Arrays;
 use crate::gpu::Session;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use trs_lang::Fingerprint;
+use trs_compiler::Fingerprint;
 
 use super::sysroot::{PtxRustc, TARGET_FLAGS};
 use super::{FILE, keep};

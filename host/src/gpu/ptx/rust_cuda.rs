@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use trs_lang::Fingerprint;
+use trs_compiler::Fingerprint;
 
 use super::keep;
 use crate::compile::{Cache, Entry, cannot_write, run, write_crate};

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use trs_lang::Fingerprint;
+use trs_compiler::Fingerprint;
 
 use crate::compile::{Cache, Entry, Rustc, cannot_write, run};
 use crate::{Error, Watch};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use trs_compiler::{Program, Variant};
 use trs_kernels::gpu::tuned::Tuned;
-use trs_lang::{Program, Variant};
 
 use crate::cpu::{self, Code, Cpu};
 use crate::gpu::{Device, Module};

@@ -8,9 +8,9 @@ mod store;
 #[cfg(test)]
 mod tests;
 
+use trs_compiler::{Program, emitted_bounds};
 use trs_kernels::gpu::tuned::Tuned;
 use trs_kernels::{RuleSet, Term};
-use trs_lang::{Program, emitted_bounds};
 
 use self::image::Image;
 use self::plan::Plan;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use trs_lang::Variant::{Optimised, Plain};
+use trs_compiler::Variant::{Optimised, Plain};
 
 use super::fixture::{Fixture, INPUTS};
 use super::{Run, Status, Tuning};

@@ -1,0 +1,191 @@
+//! Decides which functions ask the machine for leave to run, and how much each asks for.
+//!
+//! Every cycle of calls has a function that asks, and so has every large tree of calls. The rest
+//! are called directly, at no cost once inlined, and their callers ask on their behalf.
+
+use petgraph::visit::{DfsEvent, depth_first_search};
+use rustc_hash::FxHashSet;
+use trs_kernels::{Bounds, DEFER_WORDS, Meter, Symbol};
+
+use crate::interpreter::makes_node;
+use crate::tree::{Block, Function, Op, Purpose, Reg, Stmt};
+use crate::{Program, Variant};
+
+/// The most statements, those of its callees included, in a function that is called directly.
+const DIRECT_SIZE: usize = 600;
+/// The most that a function may ask for and still be compiled for the CPU. The time to compile one
+/// grows with the square of its longest path, and this many words take a few seconds.
+const COMPILED_WORDS: u32 = 2000;
+pub const STATEMENTS_A_WORD: u64 = Meter::STATEMENTS_A_WORD as u64;
+/// The most statements in a function that is copied into each caller, whatever LLVM thinks.
+pub const TINY_SIZE: usize = 16;
+/// The stack that the search needs for each function on its path.
+const SEARCH_FRAME: usize = 1024;
+
+#[derive(Clone, Copy, Default)]
+pub struct Facts {
+    pub direct: bool,
+    /// Whether the result can be pending.
+    pub may_defer: bool,
+    /// What one round asks for.
+    pub words: u32,
+    size: usize,
+}
+
+impl Facts {
+    /// Whether a machine that nests leaves the function to the interpreter.
+    pub fn is_declined(self) -> bool {
+        !self.direct && self.words > COMPILED_WORDS
+    }
+
+    pub fn is_tiny(self) -> bool {
+        self.direct && self.size <= TINY_SIZE
+    }
+}
+
+pub struct Plan<'a> {
+    program: &'a Program,
+    facts: Vec<Facts>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let mut plan = Self {
+            program,
+            facts: vec![Facts::default(); program.symbol_count()],
+        };
+        let (order, recursive) = callees_first(program);
+        for symbol in order {
+            let Some(function) = program.function(symbol) else {
+                continue;
+            };
+            let mut facts = plan.measure(function);
+            facts.direct = program.variant() == Variant::Optimised
+                && !recursive.contains(&symbol)
+                && !matches!(
+                    function.purpose,
+                    Purpose::Resume(_) | Purpose::ResumeShared(_)
+                )
+                && facts.size <= DIRECT_SIZE;
+            plan.facts[symbol.index()] = facts;
+        }
+        plan
+    }
+
+    pub fn facts(&self, symbol: Symbol) -> Facts {
+        self.facts[symbol.index()]
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let arity = self.program.arities().iter().copied().max().unwrap_or(0);
+        let words = self
+            .facts
+            .iter()
+            .map(|facts| facts.words)
+            .fold(arity as u32 + DEFER_WORDS, u32::max);
+        let functions = self
+            .program
+            .symbols()
+            .filter_map(|symbol| self.program.function(symbol));
+        let nodes = functions.map(|function| {
+            function
+                .body
+                .heaviest_path(0, &|stmt| makes_node(stmt).into())
+        });
+        Bounds {
+            arity,
+            words,
+            nodes: narrow(nodes.fold(1, u64::max)),
+        }
+    }
+
+    /// Whether an operation can give a pending term although its arguments are normal forms.
+    pub fn may_defer(&self, op: &Op) -> bool {
+        match op {
+            Op::Call(callee, _) => !self.facts(*callee).direct || self.facts(*callee).may_defer,
+            Op::Defer(..) | Op::Equal(_) => true,
+            _ => false,
+        }
+    }
+
+    fn measure(&self, function: &Function) -> Facts {
+        let (mut size, mut may_defer, mut chained) = (0, false, false);
+        let mut pending = FxHashSet::<Reg>::default();
+        function.body.walk(&mut |stmt| {
+            size += 1;
+            chained |= matches!(stmt, Stmt::Extend { .. });
+            // An explicit `Defer` is reached only when something else was deferred.
+            let source = stmt
+                .op()
+                .is_some_and(|op| !matches!(op, Op::Defer(..)) && self.may_defer(op));
+            may_defer |= source || matches!(stmt, Stmt::Repeat(_));
+            if let Stmt::Let(reg, op) = stmt
+                && (self.may_defer(op) || op.uses().iter().any(|used| pending.contains(used)))
+            {
+                pending.insert(*reg);
+            }
+            if let Some(&Op::Call(callee, _)) = stmt.op() {
+                size += if self.facts(callee).direct {
+                    self.facts(callee).size
+                } else {
+                    0
+                };
+            }
+        });
+
+        let deferred = |arity: usize| arity as u64 + u64::from(DEFER_WORDS);
+        let waits = |args: &[Reg]| args.iter().any(|arg| pending.contains(arg));
+        let words = |stmt: &Stmt| match (stmt, stmt.op()) {
+            (_, Some(Op::Call(callee, args))) if self.facts(*callee).direct => {
+                u64::from(self.facts(*callee).words).max(if waits(args) {
+                    deferred(args.len())
+                } else {
+                    0
+                })
+            }
+            (_, Some(Op::Build(symbol, args))) if !waits(args) => {
+                match self.program.layout().packed(*symbol) {
+                    Some(packed) if packed.always => 0,
+                    _ => args.len() as u64,
+                }
+            }
+            (_, Some(op @ (Op::Build(..) | Op::Call(..) | Op::Defer(..) | Op::Equal(_)))) => {
+                deferred(op.uses().len())
+            }
+            (Stmt::Repeat(args), _) => deferred(args.len()),
+            (Stmt::Extend { args, .. }, _) => args.len() as u64 + 1,
+            _ => 0,
+        };
+        let path = function
+            .body
+            .heaviest_path(0, &|stmt| words(stmt) * STATEMENTS_A_WORD + 1);
+        let words = path.div_ceil(STATEMENTS_A_WORD) + if chained { deferred(4) } else { 0 };
+        Facts {
+            direct: false,
+            may_defer,
+            words: narrow(words),
+            size,
+        }
+    }
+}
+
+fn narrow(number: u64) -> u32 {
+    u32::try_from(number).expect("the size of a file bounds that of a rule")
+}
+
+/// The symbols, each after its callees but for those that close a cycle; and those.
+fn callees_first(program: &Program) -> (Vec<Symbol>, FxHashSet<Symbol>) {
+    let graph = program.call_graph(Block::callees);
+    let (mut order, mut recursive) = (Vec::new(), FxHashSet::default());
+    let stack = SEARCH_FRAME * (program.symbol_count() + 64);
+    stacker::maybe_grow(stack, stack, || {
+        depth_first_search(&graph, graph.node_indices(), |event| match event {
+            DfsEvent::BackEdge(_, callee) => {
+                _ = recursive.insert(Symbol::from_index(callee.index()))
+            }
+            DfsEvent::Finish(node, _) => order.push(Symbol::from_index(node.index())),
+            _ => {}
+        });
+    });
+    (order, recursive)
+}
