@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::{Code, Fault, Faulty};
-use crate::machine::{Machine, Shape};
+use crate::machine::{Cost, Machine, Shape};
 use crate::program::{Function, Module, Space};
 use crate::settings::Settings;
 use crate::{decode, device, report};
@@ -91,7 +91,7 @@ pub fn current_context() -> Option<Handle> {
 impl Driver {
     pub fn new(settings: Settings) -> Self {
         Self {
-            machine: Machine::new(settings.memory, settings.seed, settings.watchdog),
+            machine: Machine::new(&settings),
             settings,
             is_initialized: false,
             primary_references: 0,
@@ -110,7 +110,7 @@ impl Driver {
     }
 
     pub fn create_context(&mut self, handle: Handle) {
-        report::CONTEXTS.add(1);
+        report::count(|report| report.contexts += 1);
         self.contexts.insert(handle, Context::default());
     }
 
@@ -210,9 +210,20 @@ impl Driver {
         {
             return Err(Code::InvalidValue);
         }
-        report::LAUNCHES.add(1);
+        if machine.hardware.resident_blocks(shape.block_threads(), 0) == 0 {
+            return Err(Code::LaunchOutOfResources);
+        }
+        report::count(|report| {
+            report.add(
+                &kernel.name,
+                Cost {
+                    launches: 1,
+                    ..Cost::default()
+                },
+            )
+        });
         match machine.launch(module, kernel, shape, values) {
-            Ok(cost) => report::add(cost),
+            Ok(cost) => report::count(|report| report.add(&kernel.name, cost)),
             Err(fault) => context.failure = Some(fault.announce()),
         }
         Ok(())

@@ -106,6 +106,7 @@ pub enum Special {
     PerLane(fn(u32) -> u32),
     Warp,
     Multiprocessor,
+    Multiprocessors,
     Clock,
     ActiveMask,
     FrameBase,

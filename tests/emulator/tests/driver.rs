@@ -125,7 +125,7 @@ fn the_report_sums_launches_and_copies_though_the_context_stays() {
     in_child(
         &[],
         calls,
-        r#"{"launches": 2, "warp_instructions": 15, "span": 6, "sectors": 12, "contexts": 1, "calls": 12}"#,
+        r#"{"launches": 2, "warp_instructions": 15, "lane_instructions": 387, "span": 6, "sectors": 12, "dram_sectors": 0, "bytes_to_host": 3, "contexts": 1, "calls": 12, "kernels": {"#,
     );
 }
 
@@ -258,4 +258,56 @@ fn there_may_be_no_device() {
         Ok(())
     };
     in_child(&[("EMULATOR_DEVICES", "0")], calls, r#""calls": 1"#);
+}
+
+#[test]
+fn the_hardware_is_as_large_as_asked() {
+    let calls = || {
+        start()?;
+        assert_eq!(call!(device::cuDeviceGetAttribute, _, 16, 0), Ok(72));
+        assert_eq!(call!(device::cuDeviceGetAttribute, _, 38, 0), Ok(6 << 20));
+        let kernel = load_reader("8.0", "sm_75")?;
+        let blocks = call!(
+            module::cuOccupancyMaxActiveBlocksPerMultiprocessor,
+            _,
+            kernel,
+            64,
+            0
+        );
+        assert_eq!(blocks, Ok(8));
+        Ok(())
+    };
+    let settings = [
+        ("EMULATOR_MULTIPROCESSORS", "72"),
+        ("EMULATOR_REGISTERS", "128"),
+    ];
+    in_child(&settings, calls, r#""launches": 0"#);
+}
+
+#[test]
+fn overstated_memory_is_reported_and_refused() {
+    let calls = || {
+        start()?;
+        let mut total = MaybeUninit::uninit();
+        assert_eq!(
+            call!(memory::cuMemGetInfo_v2, _, Some(&mut total)),
+            Ok(1100)
+        );
+        assert_eq!(call!(memory::cuMemAlloc_v2, _, 1001), Err(2));
+        call!(memory::cuMemAlloc_v2, _, 1000).map(drop)
+    };
+    let settings = [("EMULATOR_MEMORY", "1000"), ("EMULATOR_OVERSTATE", "10")];
+    in_child(&settings, calls, r#""contexts": 1"#);
+}
+
+#[test]
+fn starting_and_loading_each_take_the_delay() {
+    let calls = || {
+        let clock = std::time::Instant::now();
+        start()?;
+        load_reader("8.0", "sm_75")?;
+        assert!(clock.elapsed().as_millis() >= 200);
+        Ok(())
+    };
+    in_child(&[("EMULATOR_DELAY", "0.1")], calls, r#""contexts": 1"#);
 }

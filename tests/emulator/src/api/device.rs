@@ -14,6 +14,9 @@ pub(super) fn check_device(ordinal: i32) -> Outcome<()> {
 export! {
     fn cuInit(driver, flags: u32) {
         require(flags == 0, Code::InvalidValue)?;
+        if !driver.is_initialized {
+            std::thread::sleep(driver.settings.delay);
+        }
         driver.is_initialized = driver.settings.has_device;
         require(driver.is_initialized, Code::NoDevice)
     }
@@ -39,11 +42,11 @@ export! {
 
     fn cuDeviceTotalMem_v2(driver, bytes: Out<u64>, ordinal: i32) {
         check_device(ordinal)?;
-        give(bytes, driver.settings.memory)
+        give(bytes, driver.settings.memory.saturating_add(driver.settings.phantom_memory()))
     }
 
-    fn cuDeviceGetAttribute(_, value: Out<u32>, attribute: u32, ordinal: i32) {
+    fn cuDeviceGetAttribute(driver, value: Out<u32>, attribute: u32, ordinal: i32) {
         check_device(ordinal)?;
-        give(value, device::attribute(attribute).ok_or(Code::InvalidValue)?)
+        give(value, driver.settings.hardware.attribute(attribute).ok_or(Code::InvalidValue)?)
     }
 }

@@ -5,7 +5,7 @@ use std::slice;
 use super::{Out, export, give, require};
 use crate::driver::{Driver, Handle, Outcome};
 use crate::error::Code;
-use crate::memory::Global;
+use crate::memory::{Global, Traffic};
 use crate::report;
 
 const DEFAULT_STREAM: Handle = 0;
@@ -34,13 +34,15 @@ unsafe fn download(global: &mut Global, to: *mut u8, from: u64, size: usize) -> 
         return require(size == 0, Code::InvalidValue);
     }
     // SAFETY: it is not null, and its bytes are only written.
-    global
-        .download(from, unsafe { slice::from_raw_parts_mut(to, size) })
-        .ok_or(Code::InvalidValue)
+    let into = unsafe { slice::from_raw_parts_mut(to, size) };
+    global.download(from, into).ok_or(Code::InvalidValue)?;
+    report::count(|report| report.bytes_to_host += size as u64);
+    Ok(())
 }
 
-fn count(sectors: Option<u64>) -> Outcome<()> {
-    report::SECTORS.add(sectors.ok_or(Code::InvalidValue)?);
+fn count(traffic: Option<Traffic>) -> Outcome<()> {
+    let traffic = traffic.ok_or(Code::InvalidValue)?;
+    report::count(|report| report.total.traffic += traffic);
     Ok(())
 }
 
@@ -64,8 +66,9 @@ export_memsets! {
 
 export! {
     fn cuMemGetInfo_v2(driver, free: Out<u64>, total: Out<u64>) {
-        give(free, global(driver, DEFAULT_STREAM)?.available)?;
-        give(total, driver.settings.memory)
+        let phantom = driver.settings.phantom_memory();
+        give(free, global(driver, DEFAULT_STREAM)?.available.saturating_add(phantom))?;
+        give(total, driver.settings.memory.saturating_add(phantom))
     }
 
     fn cuMemAlloc_v2(driver, address: Out<u64>, size: u64) {

@@ -41,7 +41,10 @@ static WRITE_REPORT: extern "C" fn() = {
 /// Counts a call, and fails it if its turn has come.
 fn call(name: &str, body: impl FnOnce(&mut Driver) -> Outcome<()>) -> Status {
     let mut driver = DRIVER.lock().expect("a panic in a C function aborts");
-    let number = report::CALLS.add(1);
+    let number = report::count(|report| {
+        report.calls += 1;
+        report.calls
+    });
     let outcome = if driver.settings.fail_call == Some(number) {
         error::warn(&format!(
             "call {number}, `{name}`, fails as EMULATOR_FAIL_CALL asks"

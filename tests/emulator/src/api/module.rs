@@ -20,6 +20,7 @@ fn load(
     log: impl FnOnce(&str),
 ) -> Outcome<()> {
     driver.context()?;
+    std::thread::sleep(driver.settings.delay);
     let handle = driver.load_module(image).map_err(|fault| {
         log(&fault.message);
         fault.announce()
@@ -90,23 +91,25 @@ export! {
     }
 
     fn cuOccupancyMaxActiveBlocksPerMultiprocessor(driver, blocks: Out<u32>, function: Handle, threads: i32, shared: u64) {
+        let hardware = driver.settings.hardware;
         let (_, kernel) = driver.context()?.kernel(function)?;
         require(threads > 0, Code::InvalidValue)?;
-        give(blocks, device::resident_blocks(threads as u32, kernel.shared_bytes.saturating_add(shared)))
+        give(blocks, hardware.resident_blocks(threads as u32, kernel.shared_bytes.saturating_add(shared)))
     }
 
     fn cuOccupancyMaxPotentialBlockSize(
         driver, grid: Out<u32>, block: Out<u32>, function: Handle,
         shared_for: Option<extern "C" fn(u32) -> u64>, shared: u64, limit: u32
     ) {
+        let hardware = driver.settings.hardware;
         let (_, kernel) = driver.context()?.kernel(function)?;
         let largest = if limit == 0 { kernel.max_threads } else { limit.min(kernel.max_threads) };
         let blocks = |threads| {
             let dynamic = shared_for.map_or(shared, |shared_for| shared_for(threads));
-            device::resident_blocks(threads, kernel.shared_bytes.saturating_add(dynamic))
+            hardware.resident_blocks(threads, kernel.shared_bytes.saturating_add(dynamic))
         };
         let best = (32..largest).step_by(32).chain([largest]).max_by_key(|&threads| threads * blocks(threads)).unwrap_or(largest);
-        give(grid, blocks(best) * device::MULTIPROCESSORS)?;
+        give(grid, blocks(best) * hardware.multiprocessors)?;
         give(block, best)
     }
 

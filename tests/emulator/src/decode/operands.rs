@@ -133,7 +133,7 @@ fn special(name: &str) -> Option<Special> {
         "%lanemask_ge" => Special::PerLane(|lane| u32::MAX << lane),
         "WARP_SZ" => Special::PerLane(|_| 32),
         "%nwarpid" => Special::PerLane(|_| device::MAX_THREADS / 32),
-        "%nsmid" => Special::PerLane(|_| device::MULTIPROCESSORS),
+        "%nsmid" => Special::Multiprocessors,
         "%warpid" => Special::Warp,
         "%smid" => Special::Multiprocessor,
         "%clock" | "%clock64" | "%globaltimer" => Special::Clock,

@@ -9,19 +9,34 @@ mod storage;
 mod undefined;
 mod warp;
 
-use crate::device;
+use std::ops::AddAssign;
+
+use crate::device::Hardware;
 use crate::error::{Code, Fault, Faulty};
-use crate::memory::{Global, Region};
+use crate::memory::{Global, Region, Touched, Traffic};
 use crate::program::{Function, Module, Space};
 use crate::race::{Releases, Stamp};
+use crate::settings::Settings;
 use storage::Storage;
 use warp::Warp;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cost {
+    pub launches: u64,
     pub warp_instructions: u64,
+    pub lane_instructions: u64,
     pub span: u64,
-    pub sectors: u64,
+    pub traffic: Traffic,
+}
+
+impl AddAssign for Cost {
+    fn add_assign(&mut self, other: Self) {
+        self.launches += other.launches;
+        self.warp_instructions += other.warp_instructions;
+        self.lane_instructions += other.lane_instructions;
+        self.span += other.span;
+        self.traffic += other.traffic;
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -48,6 +63,7 @@ impl Shape {
 /// What outlasts a launch.
 pub struct Machine {
     pub global: Global,
+    pub hardware: Hardware,
     random: fastrand::Rng,
     watchdog: u64,
     next_thread: u64,
@@ -65,16 +81,17 @@ struct Launch<'a> {
     shared: Vec<Region>,
     releases: Releases,
     /// Room for counting them.
-    seen_sectors: [u64; 32],
+    seen_sectors: [Touched; 32],
     cost: Cost,
 }
 
 impl Machine {
-    pub fn new(memory: u64, seed: u64, watchdog: u64) -> Self {
+    pub fn new(settings: &Settings) -> Self {
         Self {
-            global: Global::new(memory),
-            random: fastrand::Rng::with_seed(seed),
-            watchdog,
+            global: Global::new(settings.memory, settings.hardware.l2_bytes),
+            hardware: settings.hardware,
+            random: fastrand::Rng::with_seed(settings.seed),
+            watchdog: settings.watchdog,
             next_thread: Stamp::FIRST_THREAD,
             spare_storage: Vec::new(),
         }
@@ -139,8 +156,9 @@ impl<'a> Launch<'a> {
     }
 
     fn run(&mut self) -> Faulty<()> {
-        let seats = device::MULTIPROCESSORS
-            * device::resident_blocks(self.shape.block_threads(), self.shared_bytes());
+        let hardware = self.machine.hardware;
+        let resident = hardware.resident_blocks(self.shape.block_threads(), self.shared_bytes());
+        let seats = hardware.multiprocessors.saturating_mul(resident);
         let mut waiting = 0..self.shape.blocks();
         let mut blocks: Vec<Vec<Warp>> = Vec::new();
         // The seat and index of each warp that can run.

@@ -2,7 +2,6 @@
 
 use super::Launch;
 use super::calls::Frame;
-use crate::device;
 use crate::program::Special;
 use crate::registers::{Mask, Row, lanes};
 
@@ -26,6 +25,7 @@ pub(super) fn read_special(
     mask: Mask,
 ) {
     let (shape, first_thread) = (launch.shape, position.index * 32);
+    let multiprocessors = u64::from(launch.machine.hardware.multiprocessors);
     let coordinate = |number: u64, sizes: [u32; 3], axis: usize| {
         number
             / sizes[..axis]
@@ -51,10 +51,10 @@ pub(super) fn read_special(
         Special::Block(axis) => coordinate(position.block, shape.grid, axis),
         Special::GridSize(axis) => shape.grid[axis].into(),
         Special::Warp => {
-            position.seat as u64 / u64::from(device::MULTIPROCESSORS) * shape.block_warps()
-                + position.index
+            position.seat as u64 / multiprocessors * shape.block_warps() + position.index
         }
-        Special::Multiprocessor => position.seat as u64 % u64::from(device::MULTIPROCESSORS),
+        Special::Multiprocessor => position.seat as u64 % multiprocessors,
+        Special::Multiprocessors => multiprocessors,
         Special::Clock => clock,
         Special::ActiveMask => mask.into(),
         Special::FrameBase => frame.local().start,

@@ -89,10 +89,11 @@ impl<'a> Warp<'a> {
         let code = &frame.function.code[..];
         let registers = &self.storage.file.of(&frame);
         let horizon = self.paths.horizon(path.frame);
-        let mut pc = path.pc;
+        let (mut pc, lanes) = (path.pc, u64::from(path.mask.count_ones()));
         loop {
             let instruction = &code[pc as usize];
             self.instructions += u64::from(instruction.counts);
+            launch.cost.lane_instructions += u64::from(instruction.counts) * lanes;
             let mut mask = path.mask;
             if instruction.guard != Slot::NONE {
                 mask &= registers.predicate(instruction.guard);

@@ -1,19 +1,21 @@
 //! The allocations of global and constant memory.
 
-use super::{FIRST_ALLOCATION, Region, WINDOW_BITS};
+use super::{Cache, Direction, FIRST_ALLOCATION, Region, Touched, Traffic, WINDOW_BITS};
 use crate::program::Space;
 use crate::race::Stamp;
 
 pub struct Global {
     regions: Vec<Option<Box<Region>>>,
     pub available: u64,
+    pub cache: Cache,
 }
 
 impl Global {
-    pub fn new(capacity: u64) -> Self {
+    pub fn new(capacity: u64, cache_bytes: u32) -> Self {
         Self {
             regions: (0..FIRST_ALLOCATION).map(|_| None).collect(),
             available: capacity,
+            cache: Cache::new(cache_bytes),
         }
     }
 
@@ -59,6 +61,8 @@ impl Global {
             region
                 .overwrite(offset, bytes.len() as u64)
                 .copy_from_slice(bytes);
+            self.cache
+                .forget(Touched::range(address, bytes.len() as u64));
         }
         Some(())
     }
@@ -71,11 +75,11 @@ impl Global {
         Some(())
     }
 
-    /// Repeats a pattern. Returns the sectors touched.
-    pub fn set(&mut self, address: u64, pattern: &[u8], count: u64) -> Option<u64> {
+    /// Repeats a pattern.
+    pub fn set(&mut self, address: u64, pattern: &[u8], count: u64) -> Option<Traffic> {
         let size = count.checked_mul(pattern.len() as u64)?;
         if size == 0 {
-            return Some(0);
+            return Some(Traffic::default());
         }
         let (region, offset) = self
             .find(address, size)
@@ -86,13 +90,13 @@ impl Global {
                 .chunks_mut(pattern.len())
                 .for_each(|chunk| chunk.copy_from_slice(pattern)),
         }
-        Some(sectors(address, size))
+        Some(self.stream(address, size, Direction::Write))
     }
 
-    /// What was never written stays so in the copy. Returns the sectors touched.
-    pub fn copy(&mut self, to: u64, from: u64, size: u64) -> Option<u64> {
+    /// What was never written stays so in the copy.
+    pub fn copy(&mut self, to: u64, from: u64, size: u64) -> Option<Traffic> {
         if size == 0 {
-            return Some(0);
+            return Some(Traffic::default());
         }
         let (source, offset) = self.find(from, size)?;
         let mut bytes = vec![0; size as usize];
@@ -102,10 +106,13 @@ impl Global {
         for hole in holes {
             target.stamp(offset + hole.start as u64, hole.len() as u64, Stamp::NEVER);
         }
-        Some(sectors(from, size) + sectors(to, size))
+        let mut traffic = self.stream(from, size, Direction::Read);
+        traffic += self.stream(to, size, Direction::Write);
+        Some(traffic)
     }
-}
 
-fn sectors(address: u64, size: u64) -> u64 {
-    (address + size).div_ceil(32) - address / 32
+    fn stream(&mut self, address: u64, size: u64, direction: Direction) -> Traffic {
+        self.cache
+            .access(0, Touched::range(address, size), direction)
+    }
 }

@@ -1,18 +1,21 @@
 //! Device memory. Each state space and each allocation has a window of addresses to itself, far from
 //! the others and never used again, so that a stray or stale pointer hits nothing.
 
+mod cache;
 mod global;
 mod local;
 mod region;
 mod sectors;
 
+pub use cache::{Cache, Direction, Traffic};
 pub use global::Global;
 pub use local::Local;
 pub use region::Region;
-pub use sectors::Sectors;
+pub use sectors::{Sectors, Touched};
 
 use crate::program::Space;
 
+const SECTOR_BYTES: u64 = 32;
 const WINDOW_BITS: u32 = 36;
 /// The address of a module's first function.
 pub const FUNCTIONS: u64 = 4 << WINDOW_BITS;

@@ -1,4 +1,4 @@
-//! Which writes happen before which reads, by the PTX memory model.
+//! Which writes happen before which accesses, by the PTX memory model.
 //!
 //! Each thread has a time, which advances whenever it releases, and each write is stamped with its
 //! thread and time. A [`Clock`] says up to which time each thread's writes are visible. Clocks travel
@@ -134,9 +134,9 @@ impl Visibility {
         )
     }
 
-    /// Whether a lane may read what `writer` wrote in this launch.
+    /// Whether a lane may read or overwrite what `writer` wrote in this launch.
     #[inline(always)]
-    pub fn may_read(
+    pub fn may_access(
         &self,
         releases: &Releases,
         lane: usize,

@@ -11,7 +11,7 @@ fn instructions_count_once_a_warp_and_span_is_the_busiest() {
         cost.warp_instructions,
         50 * (warp(32) + warp(64) + warp(70))
     );
-    assert_eq!((cost.span, cost.sectors), (warp(70), 0));
+    assert_eq!((cost.span, cost.traffic.sectors), (warp(70), 0));
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn sectors() {
         ),
         ("setp.lt.u32 %p1, %t, 5; @%p1 st.u64 [%mine], 1;", 2),
         (
-            "setp.lt.u32 %p1, %t, 5; selp.b64 %d1, %data, %fresh, %p1; st.u64 [%d1], 1;",
+            "setp.lt.u32 %p1, %t, 5; selp.b64 %d1, %data, %fresh, %p1; st.relaxed.gpu.u64 [%d1], 1;",
             2,
         ),
         (
@@ -64,8 +64,55 @@ fn sectors() {
             ".local .b32 x[32]; mov.u64 %d1, x; mad.wide.u32 %d1, %t, 4, %d1; st.local.u32 [%d1], 1;",
             32,
         ),
-        (".shared .b32 x; st.shared.u32 [x], 1;", 0),
+        (".shared .b32 x; st.volatile.shared.u32 [x], 1;", 0),
     ] {
-        assert_eq!(kernel(1, 32, body).cost().sectors, expected, "{body}");
+        assert_eq!(
+            kernel(1, 32, body).cost().traffic.sectors,
+            expected,
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn lane_instructions_count_the_lanes_on_each_side_of_a_branch() {
+    let body = "setp.lt.u32 %p1, %t, 7; @%p1 bra join; mov.u64 %d1, 0; join: ret;";
+    assert_eq!(
+        kernel(1, 32, body).cost().lane_instructions,
+        32 * (PROLOGUE_INSTRUCTIONS + 3) + 25
+    );
+}
+
+#[test]
+fn dram_sectors_are_misses_and_dirty_evictions() {
+    let load = |offset: u32| format!("ld.u64 %d1, [%mine+{offset}];");
+    let store = |offset: u32| format!("st.u64 [%mine+{offset}], 1;");
+    for (steps, expected) in [
+        (vec![load(0), load(0)], 8),
+        (vec![store(0), load(0), store(0)], 0),
+        (vec!["st.u32 [%mine], 1;".into(), load(0)], 8),
+        (
+            vec!["red.add.u64 [%mine], 1;".into(), load(256), load(512)],
+            32,
+        ),
+        (vec![store(0), store(256), store(512)], 8),
+        (vec![load(0), load(256), load(512), load(0)], 32),
+        // Being used again, the first stays, and the second goes.
+        (vec![load(0), load(256), load(0), load(512), load(0)], 24),
+        (
+            vec![
+                ".local .b64 x; st.local.u64 [x], 1;".into(),
+                load(0),
+                load(256),
+            ],
+            24,
+        ),
+    ] {
+        let body = steps.concat();
+        assert_eq!(
+            kernel(1, 32, &body).cost().traffic.dram_sectors,
+            expected,
+            "{body}"
+        );
     }
 }

@@ -57,7 +57,7 @@ fn never_written() {
         &[
             "ld.u32 %r1, [%fresh];",
             "red.add.u32 [%fresh], 1;",
-            "st.u8 [%fresh], 1; bar.sync 0; ld.u16 %h1, [%fresh];",
+            "st.volatile.u8 [%fresh], 1; bar.sync 0; ld.u16 %h1, [%fresh];",
             ".shared .b32 x; ld.shared.u32 %r1, [x];",
         ],
     );
@@ -65,7 +65,7 @@ fn never_written() {
 
 #[test]
 fn shared_memory_is_not_left_to_the_next_block() {
-    let body = ".shared .b32 x; setp.lt.u32 %p1, %b, 2; @%p1 st.shared.u32 [x], 1; @!%p1 ld.shared.u32 %r1, [x];";
+    let body = ".shared .b32 x; setp.lt.u32 %p1, %b, 2; @%p1 st.volatile.shared.u32 [x], 1; @!%p1 ld.shared.u32 %r1, [x];";
     kernel(3, 1024, body).assert_fault(Code::LaunchFailed, "never written");
 }
 

@@ -7,11 +7,15 @@ mod faults;
 mod races;
 
 use crate::decode;
+use crate::device::Hardware;
 use crate::error::{Code, Faulty};
 use crate::machine::{Cost, Machine, Shape};
 use crate::program::Space;
+use crate::settings::Settings;
 
 const WORDS: usize = 4096;
+/// Room for the own words of two warps.
+const L2_BYTES: u32 = 512;
 
 /// A kernel whose body starts with `%t` and `%b` as its thread and block, `%data` as 4,096 words of
 /// zeros, `%mine` as the thread's own word there, and `%fresh` as 64 bytes that were never written.
@@ -52,7 +56,16 @@ impl Kernel<'_> {
             {body} }}",
             self.threads
         );
-        let mut machine = Machine::new(1 << 20, self.seed, 100_000);
+        let mut machine = Machine::new(&Settings {
+            memory: 1 << 20,
+            seed: self.seed,
+            watchdog: 100_000,
+            hardware: Hardware {
+                l2_bytes: L2_BYTES,
+                ..Hardware::with_multiprocessors(2)
+            },
+            ..Settings::default()
+        });
         let module = decode::load(&text, (9, 0), &mut machine.global)?;
         let mut bytes = vec![0; WORDS * 8];
         let [data, fresh] = [bytes.len() as u64, 64]

@@ -198,7 +198,7 @@ fn both_sides_must_be_atomic() {
 fn barriers_order_those_who_take_part() {
     let read_neighbour = |distance: u32, between: &str| {
         format!(
-            "st.u64 [%mine+8], 42; {between} xor.b64 %d1, %mine, {}; ld.u64 %d1, [%d1+8]; st.u64 [%data], %d1;",
+            "st.u64 [%mine+8], 42; {between} xor.b64 %d1, %mine, {}; ld.u64 %d1, [%d1+8]; st.relaxed.gpu.u64 [%data], %d1;",
             distance * 8
         )
     };
@@ -234,7 +234,7 @@ fn barriers_order_those_who_take_part() {
 fn shared_memory_is_checked_too() {
     for (between, is_ordered) in [("bar.sync 0;", true), ("", false)] {
         let body = format!(
-            ".shared .b32 x; st.shared.u32 [x], 42; {between} ld.shared.u32 %r1, [x]; st.u32 [%data], %r1;"
+            ".shared .b32 x; st.volatile.shared.u32 [x], 42; {between} ld.shared.u32 %r1, [x]; st.volatile.u32 [%data], %r1;"
         );
         assert_outcome(kernel(3, 32, &body), is_ordered, 42);
     }
@@ -272,4 +272,22 @@ fn the_message_names_the_kernel_the_line_both_threads_and_the_address() {
         FIRST_LINE + 1
     );
     kernel(1, 32, body).assert_fault(Code::LaunchFailed, &message);
+}
+
+#[test]
+fn two_writes_must_be_ordered_or_both_atomic() {
+    let (plain, atomic) = ("st.u32 [%data], 42;", "st.relaxed.gpu.u32 [%data], 42;");
+    let handed_over = [
+        &*format!("{plain} st.release.gpu.u32 [%data+16], 1;"),
+        &*(until(1, "ld.acquire.gpu.u32 %r1, [%data+16]") + plain),
+    ];
+    for (parts, is_ordered) in [
+        ([plain, plain], false),
+        ([plain, atomic], false),
+        ([atomic, atomic], true),
+        (handed_over, true),
+    ] {
+        assert_parts(false, &parts, is_ordered);
+    }
+    assert_outcome(kernel(1, 2, plain), false, 42);
 }

@@ -2,7 +2,7 @@
 
 use super::{Checked, Group, Problem, Transfer};
 use crate::machine::Launch;
-use crate::memory::{Region, Sectors};
+use crate::memory::{Direction, Region, Sectors};
 use crate::program::{Access, Op, Space, Type, Update};
 use crate::race::{Releases, Stamp, Visibility};
 use crate::registers::{Mask, lanes};
@@ -62,7 +62,7 @@ impl Transfer<'_, '_> {
         );
         for lane in lanes(group.mask.rotate_right(first)).map(|lane| (lane + first as usize) % 32) {
             let offset = group.checked_offset(lane, size)?;
-            sectors.touch_global(offset);
+            sectors.touch_global(offset, group.bytes);
             visit(Place {
                 lane,
                 region,
@@ -75,7 +75,15 @@ impl Transfer<'_, '_> {
             .map_err(|problem| (lane, problem))?;
         }
         if region.space == Space::Global {
-            cost.sectors += sectors.count();
+            let direction = match self.instruction.op {
+                Op::Load(_) => Direction::Read,
+                Op::Store(_) => Direction::Write,
+                _ => Direction::Update,
+            };
+            cost.traffic += machine
+                .global
+                .cache
+                .access(origin, sectors.touched(), direction);
         }
         Ok(())
     }
@@ -140,15 +148,17 @@ impl Transfer<'_, '_> {
         self.each_lane(
             group,
             #[inline(always)]
-            |Place {
-                 lane,
-                 region,
-                 offset,
-                 bytes,
-                 location,
-                 releases,
-                 visibility,
-             }| {
+            |place| {
+                place.check_write(ordering.is_some())?;
+                let Place {
+                    lane,
+                    region,
+                    offset,
+                    bytes,
+                    location,
+                    releases,
+                    visibility,
+                } = place;
                 for (index, (row, _)) in (0..).zip(values) {
                     region.set(offset + index * size, size, row.get(lane));
                 }
@@ -220,6 +230,20 @@ impl Transfer<'_, '_> {
 }
 
 impl Place<'_> {
+    #[inline(always)]
+    fn check_write(&self, is_atomic: bool) -> Result<(), Problem> {
+        for stamp in self.region.stamps(self.offset, self.bytes) {
+            if let Some(writer) = self.releases.writer(stamp)
+                && !self
+                    .visibility
+                    .may_access(self.releases, self.lane, is_atomic, writer, stamp)
+            {
+                return Err(Problem::Race { writer });
+            }
+        }
+        Ok(())
+    }
+
     /// Returns the last write.
     #[inline(always)]
     fn check_read(&self, access: &Access) -> Result<Stamp, Problem> {
@@ -231,7 +255,7 @@ impl Place<'_> {
             if let Some(writer) = self.releases.writer(stamp)
                 && stamp != last
                 && (access.non_coherent
-                    || !self.visibility.may_read(
+                    || !self.visibility.may_access(
                         self.releases,
                         self.lane,
                         access.ordering.is_some(),

@@ -2,12 +2,18 @@
 
 use super::{Checked, Group, Transfer};
 use crate::machine::undefined::Taint;
-use crate::memory::Sectors;
+use crate::memory::{Direction, Sectors};
 use crate::registers::{Mask, lanes};
 
 impl Transfer<'_, '_> {
+    /// Where the cache takes this warp's local memory to be: by its seat, and above all allocations.
+    fn local_origin(&self) -> u64 {
+        1 << 63 | (self.position.seat as u64 * 32 + self.position.index) << 24
+    }
+
     pub(super) fn load_local<const N: usize>(&mut self, group: Group) -> Checked<()> {
         let (element, rows) = (self.access.element, self.outputs::<N>());
+        let origin = self.local_origin();
         let (size, end) = (element.bytes(), self.frame.local().end);
         let (mut sectors, mut unwritten) = (Sectors::new(&mut self.launch.seen_sectors), [0; N]);
         for lane in lanes(group.mask) {
@@ -19,7 +25,13 @@ impl Transfer<'_, '_> {
                 unwritten[index] |= Mask::from(!is_written) << lane;
             }
         }
-        self.launch.cost.sectors += sectors.count() * group.bytes.div_ceil(4);
+        let touched = sectors.touched_by_words(group.bytes.div_ceil(4));
+        self.launch.cost.traffic +=
+            self.launch
+                .machine
+                .global
+                .cache
+                .access(origin, touched, Direction::Read);
         for (&output, mask) in self.instruction.outputs.iter().zip(unwritten) {
             self.undefined.set(
                 self.frame,
@@ -40,6 +52,7 @@ impl Transfer<'_, '_> {
             self.frame.local().end,
             self.values::<N>(),
         );
+        let origin = self.local_origin();
         let mut sectors = Sectors::new(&mut self.launch.seen_sectors);
         for lane in lanes(group.mask) {
             let offset = group.checked_offset(lane, end)?;
@@ -54,7 +67,13 @@ impl Transfer<'_, '_> {
                 );
             }
         }
-        self.launch.cost.sectors += sectors.count() * group.bytes.div_ceil(4);
+        let touched = sectors.touched_by_words(group.bytes.div_ceil(4));
+        self.launch.cost.traffic +=
+            self.launch
+                .machine
+                .global
+                .cache
+                .access(origin, touched, Direction::Write);
         Ok(())
     }
 }
