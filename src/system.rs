@@ -51,12 +51,12 @@ impl System {
     fn new(loaded: Result<trs_lang::System, Diagnostics>) -> Result<Self, Error> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let rules = loaded.map_err(Error::of_input)?;
-        let names = rules.symbols.iter().map(|decl| decl.name.clone());
+        let names = rules.declared().iter().map(|decl| decl.name.clone());
         Ok(Self(Arc::new(Loaded {
             id: NEXT_ID.fetch_add(1, Relaxed),
             notation: Notation::new(&rules),
             parser: TermParser::new(&rules),
-            by_name: names.zip(rules.all_symbols()).collect(),
+            by_name: names.zip(rules.declared_symbols()).collect(),
             rules: Arc::new(rules),
         })))
     }
@@ -143,7 +143,7 @@ impl System {
 impl fmt::Debug for System {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("System")
-            .field("symbols", &self.0.rules.symbols.len())
+            .field("symbols", &self.0.rules.declared().len())
             .field("rules", &self.0.rules.rules.len())
             .finish_non_exhaustive()
     }

@@ -39,7 +39,7 @@ impl Term {
     pub(crate) fn head(&self) -> trs_lang::Symbol {
         match self.expr.root().head() {
             Head::Symbol(symbol) => symbol,
-            Head::Variable(_) => unreachable!("a term has no variables"),
+            _ => unreachable!("a term has no variables"),
         }
     }
 }

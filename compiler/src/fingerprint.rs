@@ -55,6 +55,7 @@ impl DigestHasher {
         for head in expr.root().postfix() {
             self.write_u32(match head {
                 Head::Symbol(symbol) => symbol.0,
+                Head::Number(_) => unreachable!("no format has numbers"),
                 Head::Variable(variable) => !variable.0,
             });
         }

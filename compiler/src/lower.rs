@@ -31,7 +31,7 @@ struct Row<'a> {
 impl<'a> Row<'a> {
     fn expect(&mut self, reg: Reg, pattern: ExprRef<'a>) {
         match pattern.head() {
-            Head::Symbol(_) => self.tests.push((reg, pattern)),
+            Head::Symbol(_) | Head::Number(_) => self.tests.push((reg, pattern)),
             Head::Variable(variable) => {
                 let first = *self.bindings.entry(variable).or_insert(reg);
                 if first != reg {
@@ -301,6 +301,7 @@ impl<'a> Lowering<'a> {
         let mut stack = Vec::new();
         for head in term.postfix() {
             let reg = match head {
+                Head::Number(_) => unreachable!("no format has numbers"),
                 Head::Variable(variable) => row.bindings[&variable],
                 Head::Symbol(symbol) => {
                     let args = stack.split_off(stack.len() - self.signature.system.arity(symbol));

@@ -96,7 +96,13 @@ impl Program {
         let functions = system.all_symbols().map(function).collect();
         let arities = system
             .all_symbols()
-            .map(|symbol| system.arity(symbol))
+            .map(|symbol| {
+                if symbol.index() < trs_lang::Builtin::COUNT {
+                    0
+                } else {
+                    system.arity(symbol)
+                }
+            })
             .collect();
         let mut program = Self {
             variant,

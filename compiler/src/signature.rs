@@ -13,7 +13,7 @@ impl<'a> Signature<'a> {
         let rules = system.rules_by_head();
         let mut constructors = vec![Vec::new(); system.sorts.len()];
         for symbol in system
-            .all_symbols()
+            .declared_symbols()
             .filter(|symbol| rules[symbol.index()].is_empty())
         {
             constructors[system.decl(symbol).sort.index()].push(symbol);

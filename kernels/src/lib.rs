@@ -2,6 +2,7 @@
 #![no_std]
 
 mod attempt;
+mod builtin;
 mod chain;
 pub mod cpu;
 pub mod gpu;
@@ -12,6 +13,7 @@ pub mod source;
 mod term;
 
 pub use attempt::{Attempt, Attempted};
+pub use builtin::Builtin;
 pub use chain::Chain;
 pub use machine::{Bounds, DEFER_WORDS, Machine, Place, RuleSet};
 pub use meter::{Meter, Metered};

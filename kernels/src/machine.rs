@@ -59,6 +59,11 @@ pub trait Machine: Sized {
         }
     }
 
+    /// Says that the step is about to defer its own call again, because only the host can make it.
+    /// The machine should soon let the host make all such calls that are ready.
+    #[inline(always)]
+    fn ask_host(&mut self) {}
+
     /// Asks leave for one round of a function, which builds and defers at most `words` words:
     /// the arguments of each node, and [`DEFER_WORDS`] more for a deferred one. Without leave the
     /// function defers itself, which takes at most [`Bounds::words`] too.

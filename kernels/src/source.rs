@@ -26,15 +26,17 @@ macro_rules! files {
 pub const CORE: Group = Group {
     items: "extern crate self as trs_kernels;
 mod attempt;
+mod builtin;
 mod chain;
 mod machine;
 mod meter;
 mod packing;
 mod term;
-pub use {attempt::*, chain::*, machine::*, meter::*, packing::*, term::*};
+pub use {attempt::*, builtin::*, chain::*, machine::*, meter::*, packing::*, term::*};
 ",
     files: files![
         "attempt.rs",
+        "builtin.rs",
         "chain.rs",
         "machine.rs",
         "meter.rs",

@@ -1,6 +1,7 @@
 //! Symbols, and the 64-bit handle of a term.
 
-/// A function symbol. The user's come first, in the order of declaration; helpers follow.
+/// A function symbol. The [built-ins](crate::Builtin) come first, then the file's own in the order
+/// of declaration, then helpers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[repr(transparent)]
 pub struct Symbol(pub u32);
@@ -63,6 +64,44 @@ impl Term {
     #[inline(always)]
     pub const fn pending(payload: u64) -> Self {
         Self(payload << Self::PAYLOAD_SHIFT | Self::PENDING)
+    }
+
+    /// A number that is known to fit the payload.
+    #[inline(always)]
+    pub const fn small(value: i64) -> Self {
+        Self((value << Self::PAYLOAD_SHIFT) as u64)
+    }
+
+    /// A number, if it fits the payload.
+    #[inline(always)]
+    pub const fn number(value: i64) -> Option<Self> {
+        let term = Self::small(value);
+        if term.value() == value {
+            Some(term)
+        } else {
+            None
+        }
+    }
+
+    /// Whether this is a small number. A pending term is not.
+    #[inline(always)]
+    pub const fn is_small(self) -> bool {
+        self.0 & Self::TAG == 0
+    }
+
+    /// Of a small number.
+    #[inline(always)]
+    pub const fn value(self) -> i64 {
+        self.0 as i64 >> Self::PAYLOAD_SHIFT
+    }
+
+    #[inline(always)]
+    pub const fn as_number(self) -> Option<i64> {
+        if self.is_small() {
+            Some(self.value())
+        } else {
+            None
+        }
     }
 
     /// A marker that holds 62 bits.

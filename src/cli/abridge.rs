@@ -36,7 +36,7 @@ impl Tree for ExprRef<'_> {
     fn symbol(self) -> Symbol {
         match self.head() {
             Head::Symbol(symbol) => symbol,
-            Head::Variable(_) => unreachable!("an input term has no variables"),
+            _ => unreachable!("an input term has no variables"),
         }
     }
 

@@ -7,7 +7,7 @@ pub fn merge<'a>(parts: impl IntoIterator<Item = &'a System>) -> System {
     let mut whole = System {
         format: Format::Trs,
         sorts: Vec::new(),
-        symbols: Vec::new(),
+        symbols: trs_lang::SymbolDecl::builtins(),
         rules: Vec::new(),
         inputs: Vec::new(),
     };
@@ -15,7 +15,8 @@ pub fn merge<'a>(parts: impl IntoIterator<Item = &'a System>) -> System {
         let mut part = part.clone();
         let first_sort = u32::try_from(whole.sorts.len()).unwrap();
         let shift_sort = |sort: &mut SortId| sort.0 += first_sort;
-        renumber(&mut part, &|index| index + whole.symbols.len());
+        renumber(&mut part, &|index| index + whole.declared().len());
+        part.symbols.drain(..trs_lang::Builtin::COUNT);
         for symbol in &mut part.symbols {
             symbol
                 .args
@@ -56,7 +57,7 @@ pub fn renumber(system: &mut System, new_index: &dyn Fn(usize) -> usize) {
         for term in std::mem::take(expr).root().subterms() {
             let head = match term.head() {
                 Head::Symbol(symbol) => Head::Symbol(Symbol::from_index(new_index(symbol.index()))),
-                variable @ Head::Variable(_) => variable,
+                other => other,
             };
             expr.push(head, term.args_reversed().count());
         }

@@ -80,6 +80,7 @@ impl Oracle<'_> {
         for term in side.root().subterms() {
             let value = match term.head() {
                 _ if built.contains_key(&term) => continue,
+                Head::Number(_) => unreachable!("no format has numbers"),
                 Head::Variable(variable) => bindings[variable.index()].expect("it is bound"),
                 Head::Symbol(symbol) => {
                     self.apply(symbol, term.args().iter().map(|arg| built[arg]).collect())?
@@ -146,6 +147,7 @@ impl Oracle<'_> {
     fn matches(&self, pattern: ExprRef<'_>, term: Id, bindings: &mut Bindings) -> bool {
         let (head, args) = &self.terms[term.0];
         match pattern.head() {
+            Head::Number(_) => unreachable!("no format has numbers"),
             Head::Variable(variable) => *bindings[variable.index()].get_or_insert(term) == term,
             Head::Symbol(symbol) => symbol == *head && self.all_match(pattern, args, bindings),
         }

@@ -1,6 +1,7 @@
 //! Terms as written: in rules and as input.
 
-use crate::Symbol;
+use crate::number::Small;
+use crate::{Builtin, Symbol};
 
 /// A variable of one rule: an index into [`Rule::variables`](crate::Rule::variables).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,6 +17,24 @@ impl VariableId {
 pub enum Head {
     Symbol(Symbol),
     Variable(VariableId),
+    Number(Small),
+}
+
+impl From<Builtin> for Head {
+    fn from(builtin: Builtin) -> Self {
+        Self::Symbol(builtin.symbol())
+    }
+}
+
+impl Head {
+    /// A small number is [`Builtin::Number`].
+    pub fn builtin(self) -> Option<Builtin> {
+        match self {
+            Self::Symbol(symbol) => Builtin::of(symbol),
+            Self::Variable(_) => None,
+            Self::Number(_) => Some(Builtin::Number),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -9,6 +9,7 @@ mod expr;
 pub mod limits;
 mod lint;
 mod load;
+pub mod number;
 mod parse;
 mod patterns;
 mod print;
@@ -22,5 +23,7 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use expr::{Expr, ExprRef, Head, VariableId};
 pub use load::{Document, TermParser, Warnings, load_bytes, load_file};
 pub use print::{Notation, printable};
-pub use system::{Condition, Format, Origin, Relation, Rule, SortId, SymbolDecl, System, Variable};
-pub use trs_kernels::Symbol;
+pub use system::{
+    Condition, Format, Origin, Relation, Rule, SortId, SymbolDecl, SymbolKind, System, Variable,
+};
+pub use trs_kernels::{Builtin, Symbol};

@@ -131,7 +131,7 @@ impl TermParser {
     pub fn new(system: &System) -> Self {
         let mut signature = Signature::default();
         signature.sorts = system.sorts.clone();
-        for decl in &system.symbols {
+        for decl in system.declared() {
             signature.add(decl.clone());
         }
         let variables = system.rules.iter().flat_map(|rule| &rule.variables);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Expr, Head, Symbol};
+use crate::{Builtin, Expr, Head, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -17,6 +17,9 @@ pub enum Format {
 pub struct SortId(pub u32);
 
 impl SortId {
+    /// Every sort in the declaration of a built-in. It is no index.
+    pub const ANY: Self = Self(u32::MAX);
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -27,6 +30,37 @@ pub struct SymbolDecl {
     pub name: String,
     pub args: Vec<SortId>,
     pub sort: SortId,
+    pub kind: SymbolKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SymbolKind {
+    Builtin,
+    /// Listed with its sort. Unless it has rules, `==` tells it from the others, and `<` orders them
+    /// as they were declared.
+    Struct,
+    /// A constructor of which `==` knows nothing.
+    Cons,
+    Map,
+    /// Gives the argument at this index of each of these constructors, if no rule of its own applies.
+    Projection(Vec<(Symbol, usize)>),
+    /// Tells this constructor from the others of its sort, if no rule of its own applies.
+    Recogniser(Symbol),
+    /// Holds a file's rules for a built-in on its own sorts. The built-in applies if none does.
+    Overload(Builtin),
+}
+
+impl SymbolDecl {
+    /// What the symbols of every system start with.
+    pub fn builtins() -> Vec<Self> {
+        let decl = |builtin: &Builtin| Self {
+            name: builtin.name().into(),
+            args: vec![SortId::ANY; builtin.arity()],
+            sort: SortId::ANY,
+            kind: SymbolKind::Builtin,
+        };
+        Builtin::ALL.iter().map(decl).collect()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,7 +109,7 @@ impl Rule {
     pub fn head(&self) -> Symbol {
         match self.lhs.root().head() {
             Head::Symbol(symbol) => symbol,
-            Head::Variable(_) => unreachable!("the checker refuses a variable as left-hand side"),
+            _ => unreachable!("the checker wants a symbol at the top of a left-hand side"),
         }
     }
 }
@@ -86,7 +120,7 @@ pub struct System {
     pub format: Format,
     /// An unsorted format has exactly one.
     pub sorts: Vec<String>,
-    /// In the order of declaration, indexed by [`Symbol`].
+    /// The built-ins, then the file's own in the order of declaration. Indexed by [`Symbol`].
     pub symbols: Vec<SymbolDecl>,
     /// In the order of the file, which is their priority.
     pub rules: Vec<Rule>,
@@ -104,6 +138,16 @@ impl System {
 
     pub fn all_symbols(&self) -> impl Iterator<Item = Symbol> + use<> {
         (0..self.symbols.len()).map(Symbol::from_index)
+    }
+
+    /// Those that are not built in.
+    pub fn declared_symbols(&self) -> impl Iterator<Item = Symbol> + use<> {
+        self.all_symbols().skip(Builtin::COUNT)
+    }
+
+    /// The declarations of [`declared_symbols`](Self::declared_symbols).
+    pub fn declared(&self) -> &[SymbolDecl] {
+        &self.symbols[Builtin::COUNT..]
     }
 
     /// For each symbol, the indices of its rules.

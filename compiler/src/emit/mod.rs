@@ -111,6 +111,7 @@ impl Module<'_> {
         for symbol in self
             .program
             .symbols()
+            .skip(trs_lang::Builtin::COUNT)
             .filter(|&symbol| self.program.is_common(symbol))
         {
             if self.plan.facts(symbol).is_declined() {

@@ -42,7 +42,7 @@ pub fn layout(signature: &Signature<'_>, totality: &Totality) -> Layout {
         layout: Layout::plain(system),
         codes: FxHashMap::default(),
     };
-    for symbol in system.all_symbols() {
+    for symbol in system.declared_symbols() {
         packer.code(system.decl(symbol).sort);
     }
     packer.layout

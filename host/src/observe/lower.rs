@@ -63,7 +63,7 @@ fn share_subterms(system: &System, term: ExprRef<'_>) -> Vec<Vertex> {
     for head in term.postfix() {
         let args = match head {
             Head::Symbol(symbol) => done.split_off(done.len() - system.arity(symbol)),
-            Head::Variable(_) => Vec::new(),
+            _ => Vec::new(),
         };
         done.push(*known.entry((head, args.clone())).or_insert_with(|| {
             for &arg in &args {
@@ -152,6 +152,7 @@ impl Lowering<'_> {
     fn test(&mut self, mut patterns: VecDeque<(Slot, ExprRef<'_>)>) {
         while let Some((slot, pattern)) = patterns.pop_front() {
             match pattern.head() {
+                Head::Number(_) => unreachable!("no format has numbers"),
                 Head::Variable(variable) => match self.bindings[variable.index()] {
                     Some(first) => self.compare(first, slot, true),
                     None => self.bindings[variable.index()] = Some(slot),
@@ -182,7 +183,7 @@ impl Lowering<'_> {
     fn variable_slot(&self, vertex: &Vertex) -> Option<Slot> {
         match vertex.head {
             Head::Variable(variable) => self.bindings[variable.index()],
-            Head::Symbol(_) => None,
+            _ => None,
         }
     }
 
@@ -221,7 +222,9 @@ impl Lowering<'_> {
             *self.slots = (at + 1).max(*self.slots);
             match (home[index], vertex.head) {
                 (Some(from), _) => self.ops.push(Op::Move { from, to: at }),
-                (None, Head::Variable(_)) => unreachable!("a variable is bound before its use"),
+                (None, Head::Variable(_) | Head::Number(_)) => {
+                    unreachable!("a variable is bound before its use")
+                }
                 (None, Head::Symbol(_)) if !args_done => {
                     work.push((index, at, true));
                     let args = vertex.args.iter().zip(at..at + arity).rev();

@@ -46,6 +46,7 @@ impl<'a> Shape<'a> {
     fn of(pattern: ExprRef<'a>, bindings: &'a [Term]) -> Self {
         match pattern.head() {
             Head::Symbol(symbol) => Self::Instance(symbol, pattern, bindings),
+            Head::Number(_) => unreachable!("no format has numbers"),
             Head::Variable(variable) => Self::Stored(bindings[variable.index()]),
         }
     }

@@ -95,7 +95,11 @@ impl Symbols {
             (_, Format::Ari) => notation.open(symbol).trim_start_matches('('),
             _ => notation.open(symbol),
         };
-        self.0.all_symbols().map(spell).map(String::from).collect()
+        self.0
+            .declared_symbols()
+            .map(spell)
+            .map(String::from)
+            .collect()
     }
 }
 

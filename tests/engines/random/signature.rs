@@ -1,6 +1,6 @@
 //! Random sorts, of the shapes that the optimiser packs and of others, and their values.
 
-use trs_lang::{SortId, Symbol, SymbolDecl};
+use trs_lang::{Builtin, SortId, Symbol, SymbolDecl, SymbolKind};
 
 use super::dice::Dice;
 use super::tree::Tree;
@@ -65,16 +65,21 @@ impl Signature {
 
     pub fn declare(&mut self, stem: &str, args: Vec<SortId>, sort: SortId) -> Symbol {
         let name = format!("{stem}{}", self.symbols.len());
-        self.symbols.push(SymbolDecl { name, args, sort });
-        Symbol::from_index(self.symbols.len() - 1)
+        self.symbols.push(SymbolDecl {
+            name,
+            args,
+            sort,
+            kind: SymbolKind::Struct,
+        });
+        Symbol::from_index(Builtin::COUNT + self.symbols.len() - 1)
     }
 
     pub fn args(&self, symbol: Symbol) -> &[SortId] {
-        &self.symbols[symbol.index()].args
+        &self.symbols[symbol.index() - Builtin::COUNT].args
     }
 
     pub fn sort(&self, symbol: Symbol) -> SortId {
-        self.symbols[symbol.index()].sort
+        self.symbols[symbol.index() - Builtin::COUNT].sort
     }
 
     pub fn constructors(&self, sort: SortId) -> &[Symbol] {

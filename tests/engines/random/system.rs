@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::cmp::Reverse;
 
-use trs_lang::{Expr, Format, SortId, Symbol, System};
+use trs_lang::{Builtin, Expr, Format, SortId, Symbol, System};
 
 use super::dice::Dice;
 use super::rules::{Author, Kind, Style};
@@ -51,7 +51,7 @@ pub fn random_system(dice: &Dice) -> System {
     let mut system = System {
         format: Format::Trs,
         sorts: signature.sorts,
-        symbols: signature.symbols,
+        symbols: [trs_lang::SymbolDecl::builtins(), signature.symbols].concat(),
         rules,
         inputs: Vec::new(),
     };
@@ -141,7 +141,7 @@ fn choose_inputs(system: &System, candidates: Vec<Expr>, dice: &Dice) -> Vec<Exp
 /// Packed constants are told apart by their indices, which may have others' between them.
 fn swap_declarations(system: &mut System, dice: &Dice) {
     for _ in 0..dice.roll(1..=8) {
-        let [one, other] = [(); 2].map(|()| dice.roll(0..=system.symbols.len() - 1));
+        let [one, other] = [(); 2].map(|()| dice.roll(Builtin::COUNT..=system.symbols.len() - 1));
         system.symbols.swap(one, other);
         renumber(system, &|index| match index {
             _ if index == one => other,
@@ -154,7 +154,7 @@ fn swap_declarations(system: &mut System, dice: &Dice) {
 /// Leaves one sort, as in the unsorted formats.
 fn forget_sorts(system: &mut System) {
     system.sorts = vec!["Term".into()];
-    for symbol in &mut system.symbols {
+    for symbol in &mut system.symbols[Builtin::COUNT..] {
         symbol.args.fill(SortId(0));
         symbol.sort = SortId(0);
     }

@@ -153,7 +153,11 @@ impl<'a> Declarer<'a, '_> {
     fn symbol(&mut self, span: Span, args: Vec<SortId>, sort: SortId) -> Result<(), Problem> {
         let name = new_name(span, self.sources)?;
         if let Some(earlier) = self.signature.find(name) {
-            return Err(self.clash(span, "is declared twice", self.places[earlier.index()]));
+            return Err(self.clash(
+                span,
+                "is declared twice",
+                self.places[earlier.index() - crate::Builtin::COUNT],
+            ));
         }
         if args.len() > limits::ARITY {
             return Err(Problem::past_limit(span, "arguments", limits::ARITY));
@@ -163,7 +167,12 @@ impl<'a> Declarer<'a, '_> {
         }
         self.places.push(span);
         let name = printable(name).into_owned();
-        self.signature.add(SymbolDecl { name, args, sort });
+        self.signature.add(SymbolDecl {
+            name,
+            args,
+            sort,
+            kind: crate::SymbolKind::Struct,
+        });
         Ok(())
     }
 
@@ -177,7 +186,7 @@ impl<'a> Declarer<'a, '_> {
             return Err(self.clash(
                 span,
                 "is both a variable and a constant",
-                self.places[symbol.index()],
+                self.places[symbol.index() - crate::Builtin::COUNT],
             ));
         }
         let file = |name: Span| self.sources.origin(name.start).file;

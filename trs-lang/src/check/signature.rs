@@ -4,13 +4,24 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{SortId, Symbol, SymbolDecl, printable};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Signature {
     pub sorts: Vec<String>,
     pub symbols: Vec<SymbolDecl>,
     /// Those of the rules, to explain why a lone term cannot use one.
     pub variable_names: FxHashSet<String>,
     by_name: FxHashMap<Box<str>, Symbol>,
+}
+
+impl Default for Signature {
+    fn default() -> Self {
+        Self {
+            sorts: Vec::new(),
+            symbols: SymbolDecl::builtins(),
+            variable_names: FxHashSet::default(),
+            by_name: FxHashMap::default(),
+        }
+    }
 }
 
 impl Signature {

@@ -172,7 +172,9 @@ impl<'a> TermChecker<'a> {
                 quoted(&format!("{name}()"))
             )),
             _ => {
-                let symbols = self.signature.symbols.iter().map(|decl| decl.name.as_str());
+                let symbols = self.signature.symbols[crate::Builtin::COUNT..]
+                    .iter()
+                    .map(|decl| decl.name.as_str());
                 problem.suggest(name, self.bound.keys().copied().chain(symbols))
             }
         })
@@ -207,7 +209,9 @@ impl<'a> TermChecker<'a> {
             let message = format!("{} is a variable, so it takes no arguments", quoted(name));
             return Problem::new(node.name, message);
         }
-        let symbols = self.signature.symbols.iter().map(|decl| decl.name.as_str());
+        let symbols = self.signature.symbols[crate::Builtin::COUNT..]
+            .iter()
+            .map(|decl| decl.name.as_str());
         let variables = self
             .declared
             .names()

@@ -94,6 +94,7 @@ fn match_by_helper(system: &mut System, number: usize, place: usize, matched: Sy
             Head::Variable(VariableId(used.partition_point(|&other| other < id) as u32)),
             0,
         ),
+        Head::Number(_) => unreachable!("no format has numbers"),
         Head::Symbol(symbol) => (head, system.arity(symbol)),
     };
     let lhs = call(&pattern).root().postfix().map(renumbered).collect();
@@ -156,12 +157,13 @@ pub(super) fn to_one_relation(system: &mut System) -> Result<Option<Relation>, R
 fn variables(term: ExprRef<'_>) -> impl Iterator<Item = VariableId> {
     term.postfix().filter_map(|head| match head {
         Head::Variable(id) => Some(id),
-        Head::Symbol(_) => None,
+        _ => None,
     })
 }
 
 fn sort_of(system: &System, rule: &Rule, term: ExprRef<'_>) -> SortId {
     match term.head() {
+        Head::Number(_) => unreachable!("no format has numbers"),
         Head::Symbol(symbol) => system.decl(symbol).sort,
         Head::Variable(id) => rule.variables[id.index()].sort,
     }
@@ -169,6 +171,11 @@ fn sort_of(system: &System, rule: &Rule, term: ExprRef<'_>) -> SortId {
 
 fn add_symbol(system: &mut System, name: &str, args: Vec<SortId>, sort: SortId) -> Symbol {
     let name = name.to_owned();
-    system.symbols.push(SymbolDecl { name, args, sort });
+    system.symbols.push(SymbolDecl {
+        name,
+        args,
+        sort,
+        kind: crate::SymbolKind::Struct,
+    });
     Symbol::from_index(system.symbols.len() - 1)
 }

@@ -65,7 +65,7 @@ pub(super) fn trs(system: &System, notes: &mut Vec<String>) -> Result<Lines, Ref
     let renamed = Renamed::new(system, &spelling, notes);
     let system = &renamed.system;
     let mut by_sort = vec![Vec::new(); system.sorts.len()];
-    for decl in &system.symbols {
+    for decl in system.declared() {
         let args = argument_sorts(system, decl).join(", ");
         by_sort[decl.sort.index()].push(match args.is_empty() {
             true => decl.name.clone(),
@@ -122,6 +122,7 @@ pub(super) fn rec(system: &System, notes: &mut Vec<String>) -> Result<Lines, Ref
             .symbols
             .iter()
             .zip(&by_head)
+            .skip(crate::Builtin::COUNT)
             .filter(|(_, rules)| rules.is_empty() == constructors)
         {
             lines.add(format!("  {}", signature(system, decl)));
@@ -169,7 +170,7 @@ pub(super) fn ari(system: &System, notes: &mut Vec<String>) -> Result<Lines, Ref
         Some(Relation::Matches) => "(format CTRS oriented)",
         Some(_) => "(format CTRS join)",
     });
-    for decl in &system.symbols {
+    for decl in system.declared() {
         lines.add(format!(
             "(fun {} {})",
             spell(Format::Ari, &decl.name),

@@ -69,7 +69,12 @@ pub(super) fn print(system: &System, results: Results, notes: &mut Vec<String>) 
     lines.extend(import.map(|module| format!("  protecting {module} .")));
     lines.extend(system.sorts.iter().map(|sort| format!("  sort {sort} .")));
     lines.gap();
-    for (decl, rules) in system.symbols.iter().zip(system.rules_by_head()) {
+    for (decl, rules) in system
+        .symbols
+        .iter()
+        .zip(system.rules_by_head())
+        .skip(crate::Builtin::COUNT)
+    {
         let attribute = if rules.is_empty() { " [ctor]" } else { "" };
         lines.add(format!("  op {}{attribute} .", signature(system, decl)));
     }
@@ -167,7 +172,7 @@ fn add_size(lines: &mut Lines, system: &System, size: &str) {
             .iter()
             .map(|sort| format!("  op {size} : {sort} -> Nat .")),
     );
-    for decl in &system.symbols {
+    for decl in system.declared() {
         let args = decl.args.iter().enumerate();
         let args: Vec<_> = args
             .map(|(place, sort)| format!("T{place}:{}", system.sorts[sort.index()]))

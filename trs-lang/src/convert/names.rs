@@ -177,14 +177,19 @@ impl Renamed {
 
         let (mut variables, places) = distinct_variables(&system);
         let by_head = system.rules_by_head();
-        let symbols = system.symbols.iter_mut().zip(by_head).map(|(decl, rules)| {
-            let kind = if rules.is_empty() {
-                Kind::Constructor
-            } else {
-                Kind::Function
-            };
-            (kind, &mut decl.name)
-        });
+        let symbols = system
+            .symbols
+            .iter_mut()
+            .zip(by_head)
+            .skip(crate::Builtin::COUNT)
+            .map(|(decl, rules)| {
+                let kind = if rules.is_empty() {
+                    Kind::Constructor
+                } else {
+                    Kind::Function
+                };
+                (kind, &mut decl.name)
+            });
         let mut taken = Namespace::with(spelling.reserved.iter().copied());
         taken.assign(symbols.collect(), spelling, notes);
         let names = variables

@@ -140,6 +140,7 @@ impl Lint<'_> {
             let subterm = term.ending_at(unread);
             budget.spend(1)?;
             match head {
+                Head::Number(_) => unreachable!("no format has numbers"),
                 Head::Symbol(_) if head == subterm.head() => unread -= 1,
                 Head::Symbol(_) => return Ok(false),
                 Head::Variable(id) => {

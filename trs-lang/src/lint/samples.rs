@@ -29,7 +29,7 @@ impl Samples {
             heads: vec![Some(Vec::new()); sort_count],
         };
         let mut constructors: Vec<_> = system
-            .all_symbols()
+            .declared_symbols()
             .filter(|&symbol| !is_defined(symbol))
             .collect();
         constructors.sort_by_key(|&symbol| system.arity(symbol));

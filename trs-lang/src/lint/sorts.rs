@@ -31,6 +31,7 @@ impl Classes {
         let mut stack = Vec::new();
         for head in term.postfix() {
             let sort = match head {
+                Head::Number(_) => unreachable!("no format has numbers"),
                 Head::Variable(id) => variables[id.index()],
                 Head::Symbol(symbol) => {
                     let decl = &decls[symbol.index()];
@@ -52,7 +53,7 @@ impl Classes {
 pub(super) fn infer(system: &System) -> (Vec<SymbolDecl>, usize) {
     let mut classes = Classes { parent: Vec::new() };
     let mut decls = system.symbols.clone();
-    for sort in sorts_mut(&mut decls) {
+    for sort in sorts_mut(&mut decls[crate::Builtin::COUNT..]) {
         *sort = classes.add();
     }
     for rule in &system.rules {
@@ -69,7 +70,7 @@ pub(super) fn infer(system: &System) -> (Vec<SymbolDecl>, usize) {
     }
     let mut numbers = vec![None; classes.parent.len()];
     let mut count = 0;
-    for sort in sorts_mut(&mut decls) {
+    for sort in sorts_mut(&mut decls[crate::Builtin::COUNT..]) {
         *sort = *numbers[classes.find(*sort).index()].get_or_insert_with(|| {
             count += 1;
             SortId(count - 1)

@@ -96,6 +96,7 @@ impl<'a> Trial<'a> {
         for head in term.postfix() {
             self.step()?;
             let value = match head {
+                Head::Number(_) => unreachable!("no format has numbers"),
                 Head::Variable(id) => bindings[id.index()].expect("the checker saw it bound"),
                 Head::Symbol(symbol) => {
                     let args = stack.split_off(stack.len() - self.system.arity(symbol));

@@ -21,7 +21,7 @@ impl Head {
     pub(crate) fn symbol(self) -> Option<Symbol> {
         match self {
             Self::Symbol(symbol) => Some(symbol),
-            Self::Variable(_) => None,
+            Self::Variable(_) | Self::Number(_) => None,
         }
     }
 }

@@ -20,7 +20,11 @@ impl NormalForms {
         };
         let mut matched_by = vec![Vec::new(); system.sorts.len()];
         let mut doubted = Vec::new();
-        for (symbol, rules) in system.all_symbols().zip(&by_head) {
+        for (symbol, rules) in system
+            .all_symbols()
+            .zip(&by_head)
+            .skip(crate::Builtin::COUNT)
+        {
             match &mut this.heads[system.decl(symbol).sort.index()] {
                 Some(heads) if rules.is_empty() => heads.push(symbol),
                 _ => doubted.push(symbol),

@@ -69,6 +69,7 @@ impl Notation {
         let mut out = String::new();
         term.write(&mut out, self.separator(), |out, head| match head {
             Head::Symbol(symbol) => out.push_str(self.open(symbol)),
+            Head::Number(small) => out.push_str(&small.value().to_string()),
             Head::Variable(id) => out.push_str(&spell(self.format, &variables[id.index()].name)),
         });
         out

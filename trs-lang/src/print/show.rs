@@ -37,6 +37,7 @@ impl System {
     pub fn show_term(&self, term: ExprRef<'_>, variables: &[Variable]) -> String {
         let mut out = String::new();
         term.write(&mut out, separator(self.format), |out, head| match head {
+            Head::Number(small) => out.push_str(&small.value().to_string()),
             Head::Variable(id) => out.push_str(&spell(self.format, &variables[id.index()].name)),
             Head::Symbol(symbol) => {
                 let decl = self.decl(symbol);

@@ -66,7 +66,7 @@ pub fn exercise_term(system: &System, text: &str) {
 fn assert_constants_parse_back(system: &System) {
     let (notation, parser) = (Notation::new(system), TermParser::new(system));
     for symbol in system
-        .all_symbols()
+        .declared_symbols()
         .filter(|&symbol| system.arity(symbol) == 0)
     {
         let term = parser

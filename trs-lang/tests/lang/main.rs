@@ -34,7 +34,7 @@ fn load(text: &str) -> System {
 fn describe(system: &System) -> String {
     let sort = |sort: &trs_lang::SortId| system.sorts[sort.index()].as_str();
     let mut lines: Vec<_> = system
-        .symbols
+        .declared()
         .iter()
         .map(|decl| {
             let args: Vec<_> = decl.args.iter().map(sort).collect();

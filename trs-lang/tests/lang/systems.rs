@@ -3,8 +3,8 @@
 use proptest::prelude::{Rng, Strategy, any};
 use proptest::test_runner::TestRng;
 use trs_lang::{
-    Condition, Expr, Format, Head, Origin, Relation, Rule, SortId, Symbol, SymbolDecl, System,
-    Variable, VariableId,
+    Builtin, Condition, Expr, Format, Head, Origin, Relation, Rule, SortId, Symbol, SymbolDecl,
+    System, Variable, VariableId,
 };
 
 /// Names that every format can spell.
@@ -63,9 +63,10 @@ impl Generator {
                 name,
                 args,
                 sort: SortId(index % 2),
+                kind: trs_lang::SymbolKind::Struct,
             }
         });
-        let symbols = symbols.collect();
+        let symbols = SymbolDecl::builtins().into_iter().chain(symbols).collect();
         let mut system = System {
             format: Format::Trs,
             sorts,
@@ -83,7 +84,7 @@ impl Generator {
     }
 
     fn rule(&mut self, system: &System, pool: &[Variable]) -> Rule {
-        let head = Symbol::from_index(self.below(system.symbols.len()));
+        let head = Symbol::from_index(Builtin::COUNT + self.below(system.declared().len()));
         let mut variables = Vec::new();
         let lhs = self.application(system, head, 2, pool, &mut variables);
         let bound = variables.clone();
@@ -135,9 +136,9 @@ impl Generator {
         let choices = if depth == 0 {
             1
         } else {
-            system.symbols.len() / 2
+            system.declared().len() / 2
         };
-        let head = Symbol::from_index(2 * self.below(choices) + sort.index());
+        let head = Symbol::from_index(Builtin::COUNT + 2 * self.below(choices) + sort.index());
         self.application(system, head, depth.saturating_sub(1), pool, used)
     }
 

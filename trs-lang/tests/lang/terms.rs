@@ -63,13 +63,14 @@ fn only_one_whole_ground_term_will_do() {
 #[test]
 fn a_constant_is_told_from_a_variable_of_its_name() {
     let notation = Notation::new(&load(TRS));
+    let own = |index| Symbol::from_index(trs_lang::Builtin::COUNT + index);
     assert_eq!(
-        [notation.constant(Symbol(0)), notation.constant(Symbol(1))],
+        [notation.constant(own(0)), notation.constant(own(1))],
         ["X()", "a"]
     );
     assert_eq!(
         [
-            notation.open(Symbol(2)),
+            notation.open(own(2)),
             notation.separator(),
             notation.close()
         ],

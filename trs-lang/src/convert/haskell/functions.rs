@@ -90,6 +90,7 @@ impl Program<'_> {
     fn pattern(&mut self, pattern: ExprRef<'_>, scope: &mut Scope) -> String {
         let mut out = String::new();
         pattern.write(&mut out, " ", |out, head| match head {
+            Head::Number(_) => unreachable!("no format has numbers"),
             Head::Symbol(symbol) => {
                 write_head(out, self.constructor(symbol), self.system.arity(symbol))
             }
@@ -137,6 +138,7 @@ impl Program<'_> {
     pub(super) fn expression(&self, term: ExprRef<'_>, variables: &[String]) -> String {
         let mut out = String::new();
         term.write(&mut out, " ", |out, head| match head {
+            Head::Number(_) => unreachable!("no format has numbers"),
             Head::Symbol(symbol) => write_head(
                 out,
                 &self.system.decl(symbol).name,

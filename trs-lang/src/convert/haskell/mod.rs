@@ -137,7 +137,7 @@ impl Program<'_> {
         let mut by_sort = vec![Vec::new(); self.system.sorts.len()];
         for symbol in self
             .system
-            .all_symbols()
+            .declared_symbols()
             .filter(|symbol| self.constructors[symbol.index()].is_some())
         {
             by_sort[self.system.decl(symbol).sort.index()].push(symbol);
