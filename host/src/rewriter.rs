@@ -11,7 +11,7 @@ use crate::cpu_rules::CpuRules;
 use crate::gpu::{self, GpuRules};
 use crate::hybrid::{Hybrid, WORTH_A_DEVICE};
 use crate::upgrade::{Effort, Upgrade};
-use crate::{Engine, Error, NormalForm, Options, Outcome, Snapshot, Watch};
+use crate::{Engine, Error, NormalForm, Options, Outcome, Schedule, Snapshot, Watch};
 
 /// Drop it before the process exits: that stops a compiler in the background and removes its files.
 pub struct Rewriter {
@@ -38,6 +38,17 @@ impl Rewriter {
             rules,
             cpu,
             gpu,
+        }
+    }
+
+    /// Compiles and loads all that [`normalise`](Self::normalise) would wait for, and runs nothing.
+    pub fn prepare(&self, _term: ExprRef<'_>, watch: &Watch) -> Result<(), Error> {
+        let options = &self.rules.options;
+        match (options.engine, options.schedule) {
+            (Engine::Auto | Engine::Interp, _) => Ok(()),
+            (Engine::Cpu | Engine::Hybrid, _) => self.rules.compile(watch),
+            (Engine::Gpu | Engine::Sim, Schedule::Paper) => self.gpu.paper(watch).map(drop),
+            (Engine::Gpu | Engine::Sim, Schedule::Tuned) => self.gpu.tuned(watch).map(drop),
         }
     }
 

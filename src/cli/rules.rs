@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use trs_host::observe::Observer;
+use trs_host::observe::{Observer, Rulebook};
 use trs_host::{Error, Limit, Limits, Watch};
-use trs_lang::{ExprRef, Rule, System, printable};
+use trs_lang::{ExprRef, Rule, Symbol, System, printable};
 
-use super::{Failure, figures};
+use super::{Failure, figures, usage};
 
 const RULE_CHARACTERS: usize = 100;
 const RULES_NAMED: usize = 5;
@@ -15,6 +15,24 @@ const RULES_NAMED: usize = 5;
 const REPLAY_REWRITES: u64 = 1_000_000;
 const REPLAY_MEMORY: usize = 64 << 20;
 const REPLAY_TIME: Duration = Duration::from_millis(250);
+
+/// The symbols that a user means by `typed`, of which there is at least one.
+pub fn symbols_named(system: &System, typed: &str) -> Result<Vec<Symbol>, Failure> {
+    let name = |symbol| system.decl(symbol).name.as_str();
+    // ARI quotes names with bars.
+    let is_meant = |&symbol: &Symbol| [typed, typed.trim_matches('|')].contains(&name(symbol));
+    let symbols: Vec<_> = system.declared_symbols().filter(is_meant).collect();
+    if !symbols.is_empty() {
+        return Ok(symbols);
+    }
+    let failure = Failure::usage(format!("there is no symbol `{}`", printable(typed)));
+    Err(
+        match usage::nearest(typed, system.declared_symbols().map(name)) {
+            Some(near) => failure.with_help(format!("did you mean `{}`?", printable(near))),
+            None => failure,
+        },
+    )
+}
 
 /// Such as `sort.trs:14`.
 pub fn place(rule: &Rule) -> String {
@@ -32,7 +50,8 @@ pub fn describe(system: &System, rule: &Rule) -> String {
     format!("{}  {}", place(rule), printable(&text))
 }
 
-/// The failure for `error`. At a limit it names the rules that `observer` saw last.
+/// The failure for `error`. At a limit it names the symbol that was looping, and the rules that
+/// `observer` saw last.
 pub fn blame(system: &System, observer: &Observer<'_>, error: Error) -> Failure {
     let recent = observer.recent_rules();
     if recent.is_empty() || !matches!(error, Error::Limit(_)) {
@@ -51,7 +70,15 @@ pub fn blame(system: &System, observer: &Observer<'_>, error: Error) -> Failure 
     if recent.len() > RULES_NAMED {
         note += &format!("\n  and {} more", recent.len() - RULES_NAMED);
     }
-    Failure::from(error).with_note(note)
+    let Some(rule) = observer.recursing_rule().map(|rule| &system.rules[rule]) else {
+        return Failure::from(error).with_note(note);
+    };
+    let symbol = printable(&system.decl(rule.head()).name);
+    let culprit = describe(system, rule);
+    Failure::from(error)
+        .with_note(format!("`{symbol}` kept calling itself:\n  {culprit}"))
+        .with_note(note)
+        .with_help("if this should have ended, `trs check` may tell why it did not")
 }
 
 /// [`blame`] for the fast engines, which keep no record of rules: replays the start of the run.
@@ -67,7 +94,8 @@ pub fn blame_by_replay(system: &System, term: ExprRef<'_>, run: &Watch, error: E
         deadline: Some(Instant::now() + REPLAY_TIME),
         ..run.limits.clone()
     });
-    let mut observer = Observer::new(system, term, &watch);
+    let rulebook = Rulebook::new(system);
+    let mut observer = Observer::new(&rulebook, term, &watch);
     match observer.finish() {
         Ok(_) => error.into(),
         Err(_) => blame(system, &observer, error),

@@ -3,16 +3,16 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::builder::styling::Style;
-use trs_host::observe::{Observer, Step, Subterm};
+use trs_host::observe::{Firing, Observer, Rulebook, Subterm};
 use trs_host::{Limits, Watch};
-use trs_lang::{ExprRef, System, printable};
+use trs_lang::{ExprRef, System};
 
 use super::abridge::Abridger;
 use super::flags::LimitFlags;
 use super::input::Input;
 use super::output::Watched;
 use super::signals::OrderlyStop;
-use super::{Failure, figures, rules, terminal, usage};
+use super::{Failure, figures, rules, terminal};
 
 pub const MAX_SYMBOLS: usize = 30;
 /// Under `--only`, a line waits for no more steps than this before it goes out.
@@ -42,19 +42,14 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let limits = args.limits.start();
     let system = args.input.load_with_terms()?;
-    // ARI quotes names with bars, which no name holds.
-    let only: Vec<_> = args
-        .only
-        .iter()
-        .map(|name| name.trim_matches('|'))
-        .collect();
-    let tracer = Tracer::new(&system, &only, args.max_symbols)?;
+    let tracer = Tracer::new(&system, &args.only, args.max_symbols)?;
     let _orderly = OrderlyStop::begin();
     (system.inputs.iter()).try_for_each(|term| tracer.trace(term.root(), limits.clone()))
 }
 
 pub struct Tracer<'s> {
     system: &'s System,
+    rulebook: Rulebook<'s>,
     /// By head symbol.
     shown: Vec<bool>,
     has_rules: Vec<bool>,
@@ -63,18 +58,17 @@ pub struct Tracer<'s> {
 }
 
 impl<'s> Tracer<'s> {
-    pub fn new(system: &'s System, only: &[&str], max_symbols: usize) -> Result<Self, Failure> {
-        let names = || system.symbols.iter().map(|decl| decl.name.as_str());
-        if let Some(unknown) = only.iter().find(|&&only| names().all(|name| name != only)) {
-            let failure = Failure::usage(format!("there is no symbol `{}`", printable(unknown)));
-            return Err(match usage::nearest(unknown, names()) {
-                Some(near) => failure.with_help(format!("did you mean `{near}`?")),
-                None => failure,
-            });
+    pub fn new(system: &'s System, only: &[String], max_symbols: usize) -> Result<Self, Failure> {
+        let mut shown = vec![only.is_empty(); system.symbols.len()];
+        for name in only {
+            for symbol in rules::symbols_named(system, name)? {
+                shown[symbol.index()] = true;
+            }
         }
         Ok(Self {
             system,
-            shown: (names().map(|name| only.is_empty() || only.contains(&name))).collect(),
+            rulebook: Rulebook::new(system),
+            shown,
             has_rules: (system.rules_by_head().iter().map(|rules| !rules.is_empty())).collect(),
             abridger: Abridger::new(system, max_symbols),
             faint: terminal::style(&io::stdout(), Style::new().dimmed()),
@@ -83,7 +77,7 @@ impl<'s> Tracer<'s> {
 
     pub fn trace(&self, term: ExprRef<'_>, limits: Limits) -> Result<(), Failure> {
         let watch = Watch::new(limits);
-        let mut observer = Observer::new(self.system, term, &watch);
+        let mut observer = Observer::new(&self.rulebook, term, &watch);
         let mut out = Watched::stdout(&watch)?;
         let result = self.write_steps(term, &mut observer, &mut out);
         let flushed = out.flush();
@@ -135,7 +129,7 @@ impl<'s> Tracer<'s> {
         found
     }
 
-    fn line(&self, step: &Step<'_>) -> String {
+    fn line(&self, step: &Firing<'_>) -> String {
         let (faint, number, place) = (self.faint, step.number, rules::place(step.rule));
         let indent = "| ".repeat(step.open_conditions.min(MAX_INDENT));
         let [redex, result] = [step.redex(), step.result()].map(|t| self.abridger.show(t).text);

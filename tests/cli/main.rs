@@ -1,6 +1,7 @@
 //! The command `trs` and the library, as their users meet them.
 
 mod check;
+mod compare;
 mod convert;
 mod library;
 mod manual;

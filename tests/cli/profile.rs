@@ -14,7 +14,7 @@ rewrites   share  rule
 
 total work     5 rewrites
 longest chain  3 rewrites
-ratio          1.67 rewrites a sweep
+width          1.67 rewrites a sweep
 
 This run is too narrow for a GPU, and too short for more cores to help.
 ";

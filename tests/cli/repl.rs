@@ -3,7 +3,7 @@
 use rustix::process::Signal;
 
 use crate::pty::Pty;
-use crate::support::{RULES, Sandbox, send};
+use crate::support::{RULES, Ran, Sandbox, send, tree};
 
 const PROMPT: &str = "trs> ";
 const CTRL_C: &str = "\x03";
@@ -98,4 +98,93 @@ fn a_script_gets_bare_results_and_the_status_of_its_first_failure() {
         "Z\nS(Z)\n"
     );
     assert!(!sandbox.path("state").exists());
+}
+
+/// What the prompt prints for `script`, which it reads from a pipe.
+fn answers(sandbox: &Sandbox, file: &str, script: &str) -> Ran {
+    sandbox.write("script", script);
+    sandbox.shell(&format!("trs repl {file} --engine interp < script"))
+}
+
+#[test]
+fn results_have_names_that_outlive_a_reload() {
+    let script = "S(Z)\n:let two = Twice($)\n:trace Z\n:reload\nPair($1, Pair($two, $2))\nS($)\n";
+    let out = answers(&Sandbox::new(), "rules.trs", script).ok();
+    assert!(
+        out.ends_with("\nS(Pair(S(Z), Pair(S(S(Z)), Z)))\n"),
+        "{out}"
+    );
+}
+
+#[test]
+fn a_name_without_a_result_is_an_error() {
+    let sandbox = Sandbox::new();
+    answers(&sandbox, "rules.trs", "S($3)").ends(1, &["no result `$3`"]);
+    answers(&sandbox, "rules.trs", ":let 3 = Z").ends(1, &[":let NAME = TERM"]);
+    let mut pty = start(&sandbox);
+    ask(&mut pty, &tree(60), "$1 = Pair(");
+    ask(&mut pty, "S($1)", "was not kept");
+}
+
+#[test]
+fn a_symbol_of_the_file_wins_over_a_result() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.ari", "(format TRS) (fun $1 0) (fun a$ 0) (fun f 2)");
+    let out = answers(&sandbox, "a.ari", "a$\n(f $1 (f $ a$))").ok();
+    assert_eq!(out, "a$\n(f $1 (f a$ a$))\n");
+}
+
+#[test]
+fn an_unfinished_term_goes_on_in_every_format() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.ari", "(format TRS) (fun a 0) (fun f 2)");
+    sandbox.write("a.trs", "(VAR x) (RULES f(f(x, x), x) -> a)");
+    sandbox.write(
+        "a.rec",
+        "REC-SPEC A\nSORTS\nT\nCONS\na : -> T\nf : T T -> T\nOPNS\nVARS\nRULES\nEVAL\nEND-SPEC\n",
+    );
+    for (file, script, out) in [
+        (
+            "rules.trs",
+            ":let p =\nPair(Z,\n% Why.\nZ\n)\nZ",
+            "Pair(Z, Z)\nZ\n",
+        ),
+        ("a.ari", "(f a\na)\na", "(f a a)\na\n"),
+        ("a.trs", "f(a,\na)\na", "f(a, a)\na\n"),
+        ("a.rec", "f(a,\na)\na", "f(a, a)\na\n"),
+    ] {
+        assert_eq!(answers(&sandbox, file, script).ok(), out);
+    }
+    let ran = answers(&sandbox, "rules.trs", "S(\n\nZ\nS(");
+    assert_eq!(ran.ends(1, &["the end of the input"]).out, "Z\n");
+}
+
+#[test]
+fn ctrl_c_drops_an_unfinished_term_and_results_are_completed() {
+    let sandbox = Sandbox::new();
+    let mut pty = start(&sandbox);
+    pty.press("Pair(Z,\r").expect("...> ");
+    pty.press(CTRL_C).expect("\n");
+    pty.expect(PROMPT);
+    ask(&mut pty, ":let one = S(Z)", "$one = S(Z)");
+    ask(&mut pty, "S($o\t)", "$1 = S(S(Z))");
+    ask(&mut pty, ":ru\t Tw\t", "rules.trs:4");
+}
+
+#[test]
+fn rules_are_listed_by_symbol() {
+    let sandbox = Sandbox::new();
+    let listed = "rules.trs:3  Twice(Z) = Z\nrules.trs:4  Twice(S(X)) = S(S(Twice(X)))\n";
+    assert_eq!(answers(&sandbox, "rules.trs", ":rules Twice").ok(), listed);
+    assert!(
+        answers(&sandbox, "rules.trs", ":rules S")
+            .ok()
+            .contains("no rule")
+    );
+    assert!(
+        answers(&sandbox, "rules.trs", ":rules")
+            .ok()
+            .contains("rules.trs:5  Tree: 2 rules")
+    );
+    answers(&sandbox, "rules.trs", ":rules Twise").ends(2, &["did you mean `Twice`"]);
 }

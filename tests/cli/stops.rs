@@ -5,7 +5,7 @@ use std::process::{Child, Stdio};
 
 use rustix::process::Signal;
 
-use crate::support::{Ran, Sandbox, send, tree, wait_until};
+use crate::support::{RULES, Ran, Sandbox, send, tree, wait_until};
 
 /// Waits for the exit before it reads anything.
 fn outcome(mut child: Child) -> Ran {
@@ -36,6 +36,36 @@ fn a_limit_is_named_by_its_flag_with_the_rules_that_were_firing() {
         let ran = sandbox.trs(&format!("{command} rules.trs -e Ping --timeout 0.1"));
         ran.ends(3, &["--timeout"]);
     }
+}
+
+#[test]
+fn a_limit_names_the_symbol_that_loops_and_not_its_busy_helpers() {
+    let sandbox = Sandbox::new();
+    let loops = "
+        sort T = struct If(T, T, T) | Down(T) | Under(T) | Round(T) | Doubt(T) | Each(T);
+        var Y, W : T;
+        eqn If(Z, X, Y) = X;  If(S(W), X, Y) = Y;
+            Down(S(X)) = Down(X);  Down(Z) = Z;
+            Under(X) = If(Down(Twice(X)), Z, Under(S(X)));
+            Round(X) = Round(Twice(X));
+            Doubt(X) = Z if Doubt(Down(Twice(S(X)))) == Z;
+            Each(S(X)) = Pair(Under(X), Each(X));";
+    sandbox.write("loops.trs", &format!("{RULES}{loops}"));
+    for command in ["", "trace --only Tree", "profile"] {
+        for (term, symbol) in [
+            ("Under(Z)", "Under"),
+            ("Round(S(Z))", "Round"),
+            ("Doubt(Z)", "Doubt"),
+            ("Each(S(S(Z)))", "Under"),
+        ] {
+            let ran = sandbox.trs(&format!(
+                "{command} loops.trs -e {term} --max-rewrites 5000"
+            ));
+            ran.ends(3, &[&format!("`{symbol}` kept calling itself")]);
+        }
+    }
+    let ran = sandbox.trs("rules.trs -e Tree(Twice(Z)) --max-rewrites 1");
+    assert!(!ran.ends(3, &[]).err.contains("itself"));
 }
 
 #[test]

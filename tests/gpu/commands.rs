@@ -77,7 +77,9 @@ fn a_build_without_the_feature_mentions_a_driver_once() {
 fn compare_without_a_gpu_counts_sweeps_and_shows_no_time_for_them() {
     let folder = Folder::new();
     folder.use_example("merge-sort");
-    let table = run(&mut folder.trs("compare rules.trs")).success().out;
+    let table = run(&mut folder.trs("compare rules.trs -e Sort(Down(5))"))
+        .success()
+        .out;
     assert!(table.starts_with("No GPU"), "{table}");
     assert_untimed_rows(&table, "sim");
 }
@@ -89,7 +91,7 @@ pub fn assert_untimed_rows(table: &str, engine: &str) {
         let row = table.lines().find_map(|line| line.strip_prefix(&label));
         let cells: Vec<_> = row.expect(table).split_whitespace().collect();
         let as_expected =
-            matches!(cells[..], [_, "-", "-", "-", sweeps, _, "agrees"] if sweeps != "-");
+            matches!(cells[..], [_, "-", "-", "-", sweeps, "agrees"] if sweeps != "-");
         assert!(as_expected, "{table}");
     }
 }

@@ -139,6 +139,11 @@ impl Diagnostics {
         self.entries.iter()
     }
 
+    /// Whether the text ended where more was expected, so that another line might mend it.
+    pub fn ends_early(&self) -> bool {
+        (self.iter()).any(|entry| entry.message.ends_with("found the end of the input"))
+    }
+
     /// Every entry with its source line, without a last line end. `color` adds ANSI styles.
     pub fn render(&self, color: bool) -> String {
         let renderer = if color {

@@ -37,23 +37,21 @@ impl Allowance {
     }
 }
 
-pub struct Heap {
+pub struct CountedHeap<'s> {
+    system: &'s System,
     words: Vec<u64>,
-    /// By symbol.
-    arities: Vec<usize>,
     /// By arity, the first free node.
     free: Vec<u64>,
     dying: Vec<Term>,
     pub allowance: Allowance,
 }
 
-impl Heap {
-    pub fn new(system: &System, max_memory: usize) -> Self {
-        let arities: Vec<_> = system.all_symbols().map(|s| system.arity(s)).collect();
+impl<'s> CountedHeap<'s> {
+    pub fn new(system: &'s System, max_memory: usize) -> Self {
         Self {
             words: Vec::new(),
-            free: vec![NO_NODE; arities.iter().max().map_or(0, |most| most + 1)],
-            arities,
+            free: Vec::new(),
+            system,
             dying: Vec::new(),
             allowance: Allowance(max_memory),
         }
@@ -74,6 +72,9 @@ impl Heap {
         let arity = args.len();
         if arity == 0 {
             return Ok(Term::immediate(symbol, 0));
+        }
+        if arity >= self.free.len() {
+            self.free.resize(arity + 1, NO_NODE);
         }
         let mut node = self.free[arity] as usize;
         if self.free[arity] == NO_NODE {
@@ -122,7 +123,7 @@ impl Heap {
         let mut next = Some(term);
         while let Some(term) = next {
             let node = term.payload() as usize;
-            let arity = self.arities[term.head().index()];
+            let arity = self.system.arity(term.head());
             let sweep = self.words[node + LAST_USE];
             timeline.record(sweep, 0, -1);
             for index in 0..arity {
@@ -147,7 +148,7 @@ impl Heap {
             match left.shallow_equal(right) {
                 Some(false) => return false,
                 None if !(is_shared(left) || is_shared(right)) || seen.insert((left, right)) => {
-                    let arity = self.arities[left.head().index()];
+                    let arity = self.system.arity(left.head());
                     pairs.extend((0..arity).map(|i| (self.arg(left, i), self.arg(right, i))));
                 }
                 _ => {}

@@ -5,47 +5,52 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use trs_lang::{ExprRef, Head, Relation, Rule, System};
 
-use super::code::{Address, Code, Function, Op, Slot};
+use super::rulebook::{Directive, DirectiveIndex, FrameSlot, Procedure, Rulebook};
 
 /// Stands for an address that is not known yet.
-const LATER: Address = Address::MAX;
+const LATER: DirectiveIndex = DirectiveIndex::MAX;
 
-pub fn lower(system: &System) -> Code {
-    let by_head = system.rules_by_head();
-    let mut code = Code {
-        ops: vec![Op::Input],
-        functions: Vec::new(),
-        bindings: vec![Vec::new(); system.rules.len()],
-    };
-    for symbol in system.all_symbols() {
-        let entry = code.ops.len() as Address;
-        let arity = system.arity(symbol) as u32;
-        let mut slots = arity.max(1);
-        for &index in &by_head[symbol.index()] {
-            let rule = &system.rules[index];
-            let mut lowering = Lowering {
-                system,
-                by_head: &by_head,
-                ops: &mut code.ops,
-                bindings: vec![None; rule.variables.len()],
-                next_slot: arity,
-                slots: &mut slots,
-                held: Vec::new(),
-                exits: Vec::new(),
-            };
-            lowering.rule(index as u32, rule, arity);
-            code.bindings[index] = lowering.bindings;
+impl<'s> Rulebook<'s> {
+    pub fn new(system: &'s System) -> Self {
+        let by_head = system.rules_by_head();
+        let mut rulebook = Self {
+            system,
+            directives: vec![Directive::Input],
+            procedures: Vec::new(),
+            bindings: vec![Vec::new(); system.rules.len()],
+        };
+        for symbol in system.all_symbols() {
+            let entry = rulebook.directives.len() as DirectiveIndex;
+            let arity = system.arity(symbol) as u32;
+            let mut slots = arity.max(1);
+            for &index in &by_head[symbol.index()] {
+                let rule = &system.rules[index];
+                let mut lowering = RuleLowering {
+                    system,
+                    by_head: &by_head,
+                    directives: &mut rulebook.directives,
+                    bindings: vec![None; rule.variables.len()],
+                    next_slot: arity,
+                    slots: &mut slots,
+                    held: Vec::new(),
+                    exits: Vec::new(),
+                };
+                lowering.rule(index as u32, rule, arity);
+                rulebook.bindings[index] = lowering.bindings;
+            }
+            let at = 0;
+            rulebook.directives.extend([
+                Directive::Build { symbol, at, arity },
+                Directive::Return { slot: at },
+            ]);
+            rulebook.procedures.push(Procedure {
+                entry,
+                arity,
+                slots,
+            });
         }
-        let at = 0;
-        code.ops
-            .extend([Op::Build { symbol, at, arity }, Op::Return { slot: at }]);
-        code.functions.push(Function {
-            entry,
-            arity,
-            slots,
-        });
+        rulebook
     }
-    code
 }
 
 /// One of the different subterms of a term.
@@ -82,21 +87,21 @@ fn count_nodes(graph: &[Vertex]) -> u32 {
     graph.iter().filter(|v| !v.args.is_empty()).count() as u32
 }
 
-struct Lowering<'a> {
+struct RuleLowering<'a> {
     system: &'a System,
     by_head: &'a [Vec<usize>],
-    ops: &'a mut Vec<Op>,
-    bindings: Vec<Option<Slot>>,
-    next_slot: Slot,
+    directives: &'a mut Vec<Directive>,
+    bindings: Vec<Option<FrameSlot>>,
+    next_slot: FrameSlot,
     /// The size of the frame.
     slots: &'a mut u32,
     /// The sides of conditions, which are released when the rule fires or fails.
-    held: Vec<Slot>,
+    held: Vec<FrameSlot>,
     /// Each instruction that can fail the rule, and how many sides are held by then.
     exits: Vec<(usize, usize)>,
 }
 
-impl Lowering<'_> {
+impl RuleLowering<'_> {
     fn rule(&mut self, index: u32, rule: &Rule, arity: u32) {
         self.test((0..).zip(rule.lhs.root().args()).collect());
         for condition in &rule.conditions {
@@ -107,10 +112,10 @@ impl Lowering<'_> {
                 None => share_subterms(self.system, condition.right.root()),
             };
             let nodes = count_nodes(&left) + count_nodes(&right);
-            self.ops.push(Op::Open { rule: index, nodes });
+            self.directives.push(Directive::Open { rule: index, nodes });
             let left = self.side(&left);
             let right = pattern.map_or_else(|| self.side(&right), |_| left);
-            self.ops.push(Op::Close { left, right });
+            self.directives.push(Directive::Close { left, right });
             match pattern {
                 Some(pattern) => self.test([(left, pattern)].into()),
                 None => self.compare(left, right, condition.relation == Relation::Equal),
@@ -118,30 +123,35 @@ impl Lowering<'_> {
         }
         let rhs = share_subterms(self.system, rule.rhs.root());
         let nodes = count_nodes(&rhs) as i32 - i32::from(arity > 0);
-        self.ops.push(Op::Fire { rule: index, nodes });
+        self.directives.push(Directive::Fire { rule: index, nodes });
         let owned = (0..arity).chain(self.held.iter().copied()).collect();
         self.pass_references(&rhs, owned);
         let slot = self.evaluate(&rhs);
-        match self.ops.pop_if(|op| matches!(op, Op::Call { .. })) {
-            Some(Op::Call { symbol, at }) => self.ops.push(Op::TailCall { symbol, at }),
-            _ => self.ops.push(Op::Return { slot }),
+        match self
+            .directives
+            .pop_if(|directive| matches!(directive, Directive::Call { .. }))
+        {
+            Some(Directive::Call { symbol, at }) => {
+                self.directives.push(Directive::TailCall { symbol, at })
+            }
+            _ => self.directives.push(Directive::Return { slot }),
         }
         self.lead_exits_to_next_rule();
     }
 
-    fn take_slots(&mut self, count: u32) -> Slot {
+    fn take_slots(&mut self, count: u32) -> FrameSlot {
         self.next_slot += count;
         *self.slots = self.next_slot.max(*self.slots);
         self.next_slot - count
     }
 
-    fn may_fail(&mut self, op: Op) {
-        self.exits.push((self.ops.len(), self.held.len()));
-        self.ops.push(op);
+    fn may_fail(&mut self, directive: Directive) {
+        self.exits.push((self.directives.len(), self.held.len()));
+        self.directives.push(directive);
     }
 
-    fn compare(&mut self, left: Slot, right: Slot, equal: bool) {
-        self.may_fail(Op::Compare {
+    fn compare(&mut self, left: FrameSlot, right: FrameSlot, equal: bool) {
+        self.may_fail(Directive::Compare {
             left,
             right,
             equal,
@@ -149,7 +159,7 @@ impl Lowering<'_> {
         });
     }
 
-    fn test(&mut self, mut patterns: VecDeque<(Slot, ExprRef<'_>)>) {
+    fn test(&mut self, mut patterns: VecDeque<(FrameSlot, ExprRef<'_>)>) {
         while let Some((slot, pattern)) = patterns.pop_front() {
             match pattern.head() {
                 Head::Number(_) => unreachable!("no format has numbers"),
@@ -160,7 +170,7 @@ impl Lowering<'_> {
                 Head::Symbol(symbol) => {
                     let arity = self.system.arity(symbol) as u32;
                     let args = self.take_slots(arity);
-                    self.may_fail(Op::Test {
+                    self.may_fail(Directive::Test {
                         slot,
                         symbol,
                         args,
@@ -173,14 +183,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn side(&mut self, graph: &[Vertex]) -> Slot {
+    fn side(&mut self, graph: &[Vertex]) -> FrameSlot {
         self.pass_references(graph, Vec::new());
         let slot = self.evaluate(graph);
         self.held.push(slot);
         slot
     }
 
-    fn variable_slot(&self, vertex: &Vertex) -> Option<Slot> {
+    fn variable_slot(&self, vertex: &Vertex) -> Option<FrameSlot> {
         match vertex.head {
             Head::Variable(variable) => self.bindings[variable.index()],
             _ => None,
@@ -188,7 +198,7 @@ impl Lowering<'_> {
     }
 
     /// Takes a reference for each use of a variable, and gives up those in the sorted `owned`.
-    fn pass_references(&mut self, graph: &[Vertex], owned: Vec<Slot>) {
+    fn pass_references(&mut self, graph: &[Vertex], owned: Vec<FrameSlot>) {
         let mut passed_on = vec![false; owned.len()];
         for vertex in graph {
             let Some(slot) = self.variable_slot(vertex) else {
@@ -200,16 +210,16 @@ impl Lowering<'_> {
                 references -= 1;
             }
             if references > 0 {
-                self.ops.push(Op::Retain { slot, references });
+                self.directives.push(Directive::Retain { slot, references });
             }
         }
         let unused = owned.into_iter().zip(passed_on).filter(|&(_, used)| !used);
-        self.ops
-            .extend(unused.map(|(slot, _)| Op::Release { slot }));
+        self.directives
+            .extend(unused.map(|(slot, _)| Directive::Release { slot }));
     }
 
     /// Evaluates each vertex once, innermost and from the left. Returns the slot of the result.
-    fn evaluate(&mut self, graph: &[Vertex]) -> Slot {
+    fn evaluate(&mut self, graph: &[Vertex]) -> FrameSlot {
         let mut home: Vec<_> = graph.iter().map(|v| self.variable_slot(v)).collect();
         let is_shared =
             |vertex: &&Vertex| vertex.uses > 1 && matches!(vertex.head, Head::Symbol(_));
@@ -221,7 +231,7 @@ impl Lowering<'_> {
             let arity = vertex.args.len() as u32;
             *self.slots = (at + 1).max(*self.slots);
             match (home[index], vertex.head) {
-                (Some(from), _) => self.ops.push(Op::Move { from, to: at }),
+                (Some(from), _) => self.directives.push(Directive::Move { from, to: at }),
                 (None, Head::Variable(_) | Head::Number(_)) => {
                     unreachable!("a variable is bound before its use")
                 }
@@ -231,14 +241,15 @@ impl Lowering<'_> {
                     work.extend(args.map(|(&arg, slot)| (arg, slot, false)));
                 }
                 (None, Head::Symbol(symbol)) => {
-                    self.ops.push(match self.by_head[symbol.index()][..] {
-                        [] => Op::Build { symbol, at, arity },
-                        _ => Op::Call { symbol, at },
-                    });
+                    self.directives
+                        .push(match self.by_head[symbol.index()][..] {
+                            [] => Directive::Build { symbol, at, arity },
+                            _ => Directive::Call { symbol, at },
+                        });
                     if is_shared(&vertex) {
                         let (slot, references) = (next_home, vertex.uses - 1);
-                        self.ops.push(Op::Move { from: at, to: slot });
-                        self.ops.push(Op::Retain { slot, references });
+                        self.directives.push(Directive::Move { from: at, to: slot });
+                        self.directives.push(Directive::Retain { slot, references });
                         home[index] = Some(slot);
                         next_home += 1;
                     }
@@ -250,13 +261,18 @@ impl Lowering<'_> {
 
     /// A failure enters a ladder of releases at the last side that it holds.
     fn lead_exits_to_next_rule(&mut self) {
-        self.ops
-            .extend(self.held.iter().rev().map(|&slot| Op::Release { slot }));
-        let next_rule = self.ops.len();
+        self.directives.extend(
+            self.held
+                .iter()
+                .rev()
+                .map(|&slot| Directive::Release { slot }),
+        );
+        let next_rule = self.directives.len();
         for &(exit, held) in &self.exits {
-            if let Op::Test { otherwise, .. } | Op::Compare { otherwise, .. } = &mut self.ops[exit]
+            if let Directive::Test { otherwise, .. } | Directive::Compare { otherwise, .. } =
+                &mut self.directives[exit]
             {
-                *otherwise = (next_rule - held) as Address;
+                *otherwise = (next_rule - held) as DirectiveIndex;
             }
         }
     }

@@ -1,6 +1,6 @@
 use trs_lang::{System, TermParser};
 
-use super::Observer;
+use super::{Observer, Rulebook};
 use crate::{Error, Limit, Limits, Watch};
 
 const RULES: &str = "
@@ -28,7 +28,7 @@ fn observe<T>(term: &str, limits: Limits, look: impl FnOnce(&System, Observer<'_
     let term = TermParser::new(&system).parse("term", term).unwrap();
     look(
         &system,
-        Observer::new(&system, term.root(), &Watch::new(limits)),
+        Observer::new(&Rulebook::new(&system), term.root(), &Watch::new(limits)),
     )
 }
 

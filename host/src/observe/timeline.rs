@@ -13,14 +13,14 @@ struct Bucket {
 
 /// One sweep, or in a long run several neighbours.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Span {
+pub struct SweepRange {
     pub sweeps: std::ops::Range<u64>,
     pub rewrites: u64,
     /// After the last of the sweeps.
     pub live_nodes: u64,
 }
 
-impl Span {
+impl SweepRange {
     /// The mean number of rewrites in a sweep.
     pub fn width(&self) -> f64 {
         self.rewrites as f64 / (self.sweeps.end - self.sweeps.start) as f64
@@ -72,12 +72,12 @@ impl Timeline {
     }
 
     /// From sweep 0 to the last.
-    pub fn spans(&self) -> impl Iterator<Item = Span> + '_ {
+    pub fn spans(&self) -> impl Iterator<Item = SweepRange> + '_ {
         let mut live_nodes = 0u64;
         (0..=self.last_sweep >> self.shift).map(move |index| {
             let bucket = self.buckets[index as usize];
             live_nodes = live_nodes.saturating_add_signed(bucket.added_nodes);
-            Span {
+            SweepRange {
                 sweeps: index << self.shift..((index + 1) << self.shift).min(self.last_sweep + 1),
                 rewrites: bucket.rewrites,
                 live_nodes,

@@ -8,13 +8,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use trs_host::Watch;
-use trs_host::observe::{Observer, Timeline};
+use trs_host::observe::{Observer, Rulebook, Timeline};
 use trs_lang::Expr;
 
+use super::abridge::Abridger;
 use super::flags::LimitFlags;
 use super::input::Input;
 use super::signals::OrderlyStop;
-use super::{Failure, output, progress, rules, terminal};
+use super::{Failure, output, progress, rules, terminal, trace};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trs profile sort.trs --plot sort.svg")]
@@ -33,18 +34,21 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let limits = args.limits.start();
     let system = Arc::new(args.input.load_with_terms()?);
     let _orderly = OrderlyStop::begin();
+    let rulebook = Rulebook::new(&system);
+    let abridger = Abridger::new(&system, trace::MAX_SYMBOLS);
     let mut biggest: Option<(u64, &Expr, Timeline)> = None;
     for (index, term) in system.inputs.iter().enumerate() {
         let watch = Watch::new(limits.clone());
-        let mut observer = Observer::new(&system, term.root(), &watch);
+        let mut observer = Observer::new(&rulebook, term.root(), &watch);
         let gap = if index == 0 { "" } else { "\n" };
+        let heading = format!("{gap}input: {}\n\n", abridger.show(term.root()).text);
         if let Err(stop) = progress::shown_during(&watch, || observer.finish().map(drop)) {
-            let report = report::so_far(&system, term.root(), &observer);
-            output::write(None, format!("{gap}{report}").as_bytes())?;
+            let report = report::so_far(&system, &observer);
+            output::write(None, format!("{heading}{report}").as_bytes())?;
             return Err(rules::blame(&system, &observer, stop));
         }
-        let report = report::write(&system, term.root(), &observer);
-        output::print(&watch, &format!("{gap}{report}"))?;
+        let report = report::write(&system, &observer);
+        output::print(&watch, &format!("{heading}{report}"))?;
         if (biggest.as_ref()).is_none_or(|(work, ..)| observer.rewrites() > *work) {
             biggest = Some((observer.rewrites(), term, observer.timeline().clone()));
         }

@@ -8,7 +8,7 @@ use plotters::coord::Shift;
 use plotters::drawing::{DrawingArea, DrawingAreaErrorKind, IntoDrawingArea};
 use plotters::series::AreaSeries;
 use plotters::style::{Color, RGBColor, TRANSPARENT, WHITE};
-use trs_host::observe::{Span, Timeline};
+use trs_host::observe::{SweepRange, Timeline};
 use trs_lang::printable;
 
 use super::throughput::Throughput;
@@ -29,9 +29,10 @@ struct Panel {
 }
 
 pub fn draw(title: &str, timeline: &Timeline, throughput: Option<&Throughput>) -> Drawn<String> {
-    let by_sweep = |height: fn(&Span) -> f64| {
-        let corners =
-            |span: Span| [span.sweeps.start, span.sweeps.end].map(|x| (x as f64, height(&span)));
+    let by_sweep = |height: fn(&SweepRange) -> f64| {
+        let corners = |span: SweepRange| {
+            [span.sweeps.start, span.sweeps.end].map(|x| (x as f64, height(&span)))
+        };
         timeline.spans().flat_map(corners).collect()
     };
     let mut panels = vec![
@@ -39,7 +40,7 @@ pub fn draw(title: &str, timeline: &Timeline, throughput: Option<&Throughput>) -
             title: "Width: rewrites that can be done at once".into(),
             x_label: "sweep",
             colour: RGBColor(0, 114, 178),
-            points: by_sweep(Span::width),
+            points: by_sweep(SweepRange::width),
         },
         Panel {
             title: "Live nodes".into(),
@@ -106,7 +107,7 @@ impl Panel {
 
 #[cfg(test)]
 mod tests {
-    use trs_host::observe::Observer;
+    use trs_host::observe::{Observer, Rulebook};
     use trs_host::{Limits, Watch};
 
     use super::{Throughput, draw};
@@ -115,7 +116,8 @@ mod tests {
     fn a_device_gets_a_third_panel() {
         let system = trs_lang::load_bytes("a", b"sort T = struct A; input A;").unwrap();
         let watch = Watch::new(Limits::default());
-        let observer = Observer::new(&system, system.inputs[0].root(), &watch);
+        let rulebook = Rulebook::new(&system);
+        let observer = Observer::new(&rulebook, system.inputs[0].root(), &watch);
         let throughput = Throughput {
             device: "<a card>".into(),
             points: vec![(0.0, 2e9), (0.5, 2e9)],

@@ -1,13 +1,10 @@
 //! The text of a profile.
 
-use std::cmp::Reverse;
+use trs_host::observe::{Observer, SweepRange};
+use trs_lang::System;
 
-use trs_host::observe::{Observer, Span};
-use trs_lang::{ExprRef, System};
-
-use crate::cli::abridge::Abridger;
 use crate::cli::figures::{counted, grouped, rounded};
-use crate::cli::{rules, trace};
+use crate::cli::rules;
 
 /// A GPU has thousands of lanes, and a sweep costs it as long as a core takes for thousands of
 /// rewrites.
@@ -17,20 +14,19 @@ const SECOND_CORE_WIDTH: f64 = 1.5;
 /// Less work is over before threads have woken.
 const WORK_WORTH_SHARING: u64 = 100_000;
 
-pub fn write(system: &System, term: ExprRef<'_>, observer: &Observer<'_>) -> String {
-    let input = heading(system, term);
+pub fn write(system: &System, observer: &Observer<'_>) -> String {
     let (work, timeline) = (observer.rewrites(), observer.timeline());
     if work == 0 {
-        return format!("{input}No rule fires: the term is a normal form.\n");
+        return "No rule fires.\n".into();
     }
     let width = work as f64 / timeline.sweeps() as f64;
-    let is_wide = |span: &Span| span.width() >= GPU_WIDTH;
+    let is_wide = |span: &SweepRange| span.width() >= GPU_WIDTH;
     let wide_work: u64 = timeline.spans().filter(is_wide).map(|s| s.rewrites).sum();
     format!(
-        "{input}{}\n\
+        "{}\n\
          total work     {}\n\
          longest chain  {}\n\
-         ratio          {} rewrites a sweep\n\n{}\n",
+         width          {} rewrites a sweep\n\n{}\n",
         table(system, observer),
         counted(work, "rewrite"),
         counted(timeline.sweeps(), "rewrite"),
@@ -40,32 +36,20 @@ pub fn write(system: &System, term: ExprRef<'_>, observer: &Observer<'_>) -> Str
 }
 
 /// For a run that was stopped. The chain of a part says little of the whole, so there is no verdict.
-pub fn so_far(system: &System, term: ExprRef<'_>, observer: &Observer<'_>) -> String {
-    let input = heading(system, term);
+pub fn so_far(system: &System, observer: &Observer<'_>) -> String {
     let work = counted(observer.rewrites(), "rewrite");
     let table = table(system, observer);
-    format!("{input}{table}\nThe run was stopped, so these are only its first {work}.\n")
-}
-
-fn heading(system: &System, term: ExprRef<'_>) -> String {
-    let input = Abridger::new(system, trace::MAX_SYMBOLS).show(term).text;
-    format!("input: {input}\n\n")
+    format!("{table}\nThe run was stopped, so these are only its first {work}.\n")
 }
 
 fn table(system: &System, observer: &Observer<'_>) -> String {
-    let mut rows: Vec<_> = observer
-        .rewrites_by_rule()
-        .iter()
-        .zip(&system.rules)
-        .collect();
-    rows.retain(|&(&count, _)| count > 0);
-    rows.sort_by_key(|&(&count, _)| Reverse(count));
-    let most = rows.first().map_or(0, |&(&count, _)| count);
+    let rows = observer.rewrites_by_rule();
+    let most = rows.first().map_or(0, |&(_, count)| count);
     let column = grouped(most).len().max("rewrites".len());
     let mut table = format!("{:>column$}   share  rule\n", "rewrites");
-    for &(&count, rule) in &rows {
+    for &(rule, count) in &rows {
         let share = 100.0 * count as f64 / observer.rewrites() as f64;
-        let (count, rule) = (grouped(count), rules::describe(system, rule));
+        let (count, rule) = (grouped(count), rules::describe(system, &system.rules[rule]));
         table += &format!("{count:>column$}  {share:>5.1}%  {rule}\n");
     }
     let idle = (system.rules.len() - rows.len()) as u64;

@@ -1,12 +1,14 @@
 //! `trs repl FILE`
 
+mod listing;
 mod prompt;
+mod results;
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
 
 use trs_host::{Options, Watch};
-use trs_lang::{System, TermParser, printable};
+use trs_lang::{Notation, System, TermParser, printable};
 
 use super::flags::{EngineFlags, LimitFlags};
 use super::input::Source;
@@ -15,16 +17,21 @@ use super::runner::Runner;
 use super::statistics::Statistics;
 use super::trace::{self, Tracer};
 use super::{Failure, figures, output, signals, terminal};
-use prompt::Prompt;
+use prompt::{Prompt, Typed};
+use results::NamedResults;
 
 const HELP: &str = "\
-TERM         rewrite it to its normal form
-:trace TERM  show each step
-:trace       turn tracing of every term on or off
-:reload      read the file again
-:help        show this
-:quit        leave, as Ctrl-D does
-Tab completes a symbol, and Ctrl-C stops a term.
+TERM              rewrite it to its normal form
+:let NAME = TERM  the same, and call the result $NAME
+:trace TERM       show each step
+:trace            turn tracing of every term on or off
+:rules SYMBOL     list its rules
+:rules            list the symbols that have rules
+:reload           read the file again
+:help             show this
+:quit             leave, as Ctrl-D does
+In a term, $1, $2 and so on stand for earlier results, and $ for the latest.
+An unfinished term goes on in the next line. Tab completes a name, and Ctrl-C stops a term.
 ";
 
 /// What users of other prompts try first.
@@ -48,10 +55,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         ));
     }
     let options = args.engine.options()?;
-    let mut session = Session {
+    let mut dialogue = Dialogue {
         args,
-        rules: Loaded::read(&args.source, options.clone())?,
+        rules: LoadedRules::read(&args.source, options.clone())?,
         options,
+        results: NamedResults::default(),
         is_tracing: false,
     };
     let is_interactive = io::stdin().is_terminal();
@@ -60,8 +68,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         signals::outlive_ctrl_c();
     }
     let mut first_failure = None;
-    while let Some(line) = prompt.read(&session.rules.system)? {
-        match session.obey(line.trim()) {
+    while let Some(entry) = dialogue.read(&mut prompt)? {
+        match dialogue.obey(entry.trim()) {
             Ok(Next::Prompt) => {}
             Ok(Next::Quit) => break,
             Err(failure) if signals::wants_exit() || failure.status() == 0 => return Err(failure),
@@ -79,14 +87,15 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 /// One reading of the file.
-struct Loaded {
+struct LoadedRules {
     system: Arc<System>,
     parser: TermParser,
+    notation: Notation,
     printer: Printer,
     runner: Runner,
 }
 
-impl Loaded {
+impl LoadedRules {
     fn read(source: &Source, options: Options) -> Result<Self, Failure> {
         let system = Arc::new(source.load()?);
         let rules = figures::counted(system.rules.len() as u64, "rule");
@@ -96,6 +105,7 @@ impl Loaded {
         ));
         Ok(Self {
             parser: TermParser::new(&system),
+            notation: Notation::new(&system),
             printer: Printer::new(&system, Print::Term, false),
             runner: Runner::new(&system, options),
             system,
@@ -108,24 +118,66 @@ enum Next {
     Quit,
 }
 
-struct Session<'a> {
+struct Dialogue<'a> {
     args: &'a Args,
     options: Options,
-    rules: Loaded,
+    rules: LoadedRules,
+    results: NamedResults,
     is_tracing: bool,
 }
 
-impl Session<'_> {
+impl Dialogue<'_> {
+    /// The next command or term, in as many lines as it takes. An empty line ends it in any case.
+    fn read(&self, prompt: &mut Prompt) -> Result<Option<String>, Failure> {
+        prompt.offer(&self.rules.system, self.results.names().collect());
+        let mut entry = String::new();
+        loop {
+            match prompt.read(entry.is_empty())? {
+                Typed::Line(line) if line.trim().is_empty() => break,
+                Typed::Line(line) => entry += &(line + "\n"),
+                Typed::CtrlC => return Ok(Some(String::new())),
+                Typed::End if entry.is_empty() => return Ok(None),
+                Typed::End => break,
+            }
+            if !self.is_unfinished(entry.trim()) {
+                break;
+            }
+        }
+        prompt.remember(entry.trim());
+        Ok(Some(entry))
+    }
+
+    fn is_unfinished(&self, entry: &str) -> bool {
+        let term = match first_word(entry) {
+            (":trace", "") => return false,
+            (":trace", term) => term,
+            (":let", rest) => match rest.split_once('=') {
+                Some((_, term)) => term,
+                None => return false,
+            },
+            (word, _) if word.starts_with(':') || self.is_comment(entry) => return false,
+            _ => entry,
+        };
+        let term = self.results.expand(&self.rules.system, term);
+        term.is_ok_and(|term| {
+            (self.rules.parser.parse("", &term)).is_err_and(|errors| errors.ends_early())
+        })
+    }
+
+    fn is_comment(&self, line: &str) -> bool {
+        line.starts_with(['%', '#', ';']) && self.rules.parser.parse("", line).is_err()
+    }
+
     fn obey(&mut self, line: &str) -> Result<Next, Failure> {
-        let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let (word, rest) = first_word(line);
         // In some formats a name may look like a comment or a command.
         let is_no_term = || self.rules.parser.parse("", line).is_err();
-        match (word, rest.trim_start()) {
+        match (word, rest) {
             ("", _) => {}
             (":quit" | ":q", "") => return Ok(Next::Quit),
             (":help", "") => output::write(None, HELP.as_bytes())?,
             (":reload", "") => {
-                self.rules = Loaded::read(&self.args.source, self.options.clone())
+                self.rules = LoadedRules::read(&self.args.source, self.options.clone())
                     .map_err(|failure| failure.with_note("the earlier rules stay in use"))?;
             }
             (":trace", "") => {
@@ -136,30 +188,65 @@ impl Session<'_> {
                     "Tracing is off."
                 });
             }
-            (":trace", term) => self.rewrite(term, true)?,
-            _ if word.starts_with(['%', '#', ';']) && is_no_term() => {}
+            (":trace", term) => self.rewrite(term, None, true)?,
+            (":let", rest) => match rest.split_once('=').map(|(name, term)| (name.trim(), term)) {
+                Some((name, term)) if NamedResults::is_valid_name(name) => {
+                    self.rewrite(term.trim(), Some(name), self.is_tracing)?;
+                }
+                _ => {
+                    let help = "a name is a letter, and then letters, digits and `_`";
+                    return Err(Failure::bad_input("expected `:let NAME = TERM`").with_help(help));
+                }
+            },
+            (":rules", "") => {
+                output::write(None, listing::overview(&self.rules.system).as_bytes())?
+            }
+            (":rules", name) => {
+                output::write(
+                    None,
+                    listing::rules_of(&self.rules.system, name)?.as_bytes(),
+                )?;
+            }
+            _ if self.is_comment(line) => {}
             _ if (word.starts_with(':') || GUESSED_COMMANDS.contains(&line)) && is_no_term() => {
                 let problem = format!("`{}` is not a command", printable(line));
                 return Err(Failure::bad_input(problem).with_help("type :help for the commands"));
             }
-            _ => self.rewrite(line, self.is_tracing)?,
+            _ => self.rewrite(line, None, self.is_tracing)?,
         }
         Ok(Next::Prompt)
     }
 
-    fn rewrite(&self, text: &str, is_traced: bool) -> Result<(), Failure> {
+    fn rewrite(&mut self, text: &str, name: Option<&str>, is_traced: bool) -> Result<(), Failure> {
         let rules = &self.rules;
-        let term = rules.parser.parse("<prompt>", text)?;
+        let text = self.results.expand(&rules.system, text)?;
+        let term = rules.parser.parse("<prompt>", &text)?;
         let limits = self.args.limits.counted_from_now();
         if is_traced {
-            return Tracer::new(&rules.system, &[], trace::MAX_SYMBOLS)?.trace(term.root(), limits);
+            Tracer::new(&rules.system, &[], trace::MAX_SYMBOLS)?
+                .trace(term.root(), limits.clone())?;
         }
+        // A traced term is run again, which costs little beside its trace, to have its result.
         let watch = Watch::new(limits);
         let outcome = rules.runner.normalise(term.root(), &watch)?;
-        rules.printer.print(&outcome, &watch)?;
-        let mut statistics = Statistics::default();
-        statistics.add(&outcome);
-        terminal::say(&statistics.to_string());
+        let name = name.map_or_else(|| self.results.next_name(), String::from);
+        if !is_traced {
+            if io::stdin().is_terminal() && io::stdout().is_terminal() {
+                output::write(None, format!("${name} = ").as_bytes())?;
+            }
+            rules.printer.print(&outcome, &watch)?;
+            let mut statistics = Statistics::default();
+            statistics.add(&outcome);
+            terminal::say(&statistics.to_string());
+        }
+        (self.results).keep(name, |text| {
+            outcome.normal_form.write(&rules.notation, text)
+        });
         Ok(())
     }
+}
+
+fn first_word(entry: &str) -> (&str, &str) {
+    let (word, rest) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
+    (word, rest.trim_start())
 }

@@ -17,11 +17,17 @@ use trs_lang::{Format, Notation, System};
 
 use crate::cli::{Failure, signals};
 
-const COMMANDS: [&str; 4] = [":help", ":quit", ":reload", ":trace"];
+const COMMANDS: [&str; 6] = [":help", ":let", ":quit", ":reload", ":rules", ":trace"];
 const HISTORY_LINES: usize = 1_000;
 
+pub enum Typed {
+    Line(String),
+    CtrlC,
+    End,
+}
+
 pub struct Prompt {
-    editor: Editor<Symbols, FileHistory>,
+    editor: Editor<Vocabulary, FileHistory>,
     history: Option<PathBuf>,
 }
 
@@ -30,7 +36,6 @@ impl Prompt {
     pub fn new(is_interactive: bool) -> Result<Self, Failure> {
         let config = Config::builder()
             .completion_type(CompletionType::List)
-            .auto_add_history(true)
             .max_history_size(HISTORY_LINES)?;
         let mut editor = Editor::with_config(config.build())?;
         // The editor has taken over Ctrl-C for as long as it lives, but reads it as a key anyway.
@@ -43,22 +48,30 @@ impl Prompt {
         Ok(Self { editor, history })
     }
 
-    /// The next line, with the symbols of `system` to complete. `None` ends the input.
-    pub fn read(&mut self, system: &Arc<System>) -> Result<Option<String>, Failure> {
-        self.editor.set_helper(Some(Symbols(Arc::clone(system))));
+    /// From now on completes the symbols of `system`, and the names of `results`.
+    pub fn offer(&mut self, system: &Arc<System>, results: Vec<String>) {
+        let system = Arc::clone(system);
+        self.editor.set_helper(Some(Vocabulary { system, results }));
+    }
+
+    pub fn read(&mut self, is_first_line: bool) -> Result<Typed, Failure> {
         if signals::wants_exit() {
             return Err(Error::Interrupted.into());
         }
-        let line = signals::waiting_for_input(|| self.editor.readline("trs> "));
-        if let Some(path) = &self.history {
-            // At once, so that a closed window loses nothing.
-            let _ = self.editor.append_history(path);
-        }
-        match line {
-            Ok(line) => Ok(Some(line)),
-            Err(ReadlineError::Interrupted) => Ok(Some(String::new())),
-            Err(ReadlineError::Eof) => Ok(None),
+        let prompt = if is_first_line { "trs> " } else { "...> " };
+        match signals::waiting_for_input(|| self.editor.readline(prompt)) {
+            Ok(line) => Ok(Typed::Line(line)),
+            Err(ReadlineError::Interrupted) => Ok(Typed::CtrlC),
+            Err(ReadlineError::Eof) => Ok(Typed::End),
             Err(error) => Err(error.into()),
+        }
+    }
+
+    /// Saves at once, so that a closed window loses nothing. The prompt works without a history.
+    pub fn remember(&mut self, entry: &str) {
+        let _ = self.editor.add_history_entry(entry);
+        if let Some(path) = &self.history {
+            let _ = self.editor.append_history(path);
         }
     }
 }
@@ -83,19 +96,22 @@ fn history_file() -> Option<PathBuf> {
     Some(folder.join("history"))
 }
 
-struct Symbols(Arc<System>);
+struct Vocabulary {
+    system: Arc<System>,
+    results: Vec<String>,
+}
 
-impl Symbols {
+impl Vocabulary {
     /// Each symbol as it is typed, up to its first argument.
     fn spellings(&self) -> Vec<String> {
-        let notation = Notation::new(&self.0);
-        let spell = |symbol| match (self.0.arity(symbol), self.0.format) {
+        let notation = Notation::new(&self.system);
+        let spell = |symbol| match (self.system.arity(symbol), self.system.format) {
             (0, _) => notation.constant(symbol),
             // Its bracket comes first, so it has been typed.
             (_, Format::Ari) => notation.open(symbol).trim_start_matches('('),
             _ => notation.open(symbol),
         };
-        self.0
+        self.system
             .declared_symbols()
             .map(spell)
             .map(String::from)
@@ -103,7 +119,7 @@ impl Symbols {
     }
 }
 
-impl Completer for Symbols {
+impl Completer for Vocabulary {
     type Candidate = String;
 
     fn complete(
@@ -112,23 +128,38 @@ impl Completer for Symbols {
         cursor: usize,
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
-        let mut words = line[..cursor].rsplit(|c: char| c.is_whitespace() || "(),;".contains(c));
-        let word = words.next().unwrap_or_default();
-        let start = cursor - word.len();
-        let mut candidates = self.spellings();
-        if start == 0 && word.starts_with(':') {
-            candidates.extend(COMMANDS.map(String::from));
+        let typed = &line[..cursor];
+        let mut names = if typed.trim_start().starts_with(":rules ") {
+            self.system
+                .declared()
+                .iter()
+                .map(|decl| decl.name.clone())
+                .collect()
+        } else {
+            [self.spellings(), self.results.clone()].concat()
+        };
+        if typed.starts_with(':') && !typed.contains(' ') {
+            names.extend(COMMANDS.map(String::from));
         }
-        candidates.retain(|candidate| candidate.starts_with(word));
-        candidates.sort();
-        Ok((start, candidates))
+        names.sort();
+        names.dedup();
+        // Only some formats allow signs in a name. In the others, a name may follow an operator.
+        let word_after =
+            |is_boundary: fn(char) -> bool| typed.rsplit(is_boundary).next().unwrap_or_default();
+        let words = [
+            word_after(|c| c.is_whitespace() || "(),;".contains(c)),
+            word_after(|c| !c.is_alphanumeric() && !"_'$".contains(c)),
+        ];
+        let word = (words.into_iter()).find(|word| names.iter().any(|name| name.starts_with(word)));
+        names.retain(|name| word.is_some_and(|word| name.starts_with(word)));
+        Ok((cursor - word.map_or(0, str::len), names))
     }
 }
 
-impl Hinter for Symbols {
+impl Hinter for Vocabulary {
     type Hint = String;
 }
 
-impl Highlighter for Symbols {}
-impl Validator for Symbols {}
-impl Helper for Symbols {}
+impl Highlighter for Vocabulary {}
+impl Validator for Vocabulary {}
+impl Helper for Vocabulary {}

@@ -3,21 +3,21 @@
 use trs_kernels::{Symbol, Term};
 use trs_lang::{ExprRef, Head, Rule, System};
 
-use super::heap::Heap;
+use super::heap::CountedHeap;
 
-pub struct Step<'a> {
+pub struct Firing<'a> {
     /// Counted from 1.
     pub number: u64,
     pub rule: &'a Rule,
     /// How many conditions of other rules this step helps to decide.
     pub open_conditions: usize,
     pub(super) system: &'a System,
-    pub(super) heap: &'a Heap,
+    pub(super) heap: &'a CountedHeap<'a>,
     /// By variable.
     pub(super) bindings: Vec<Term>,
 }
 
-impl Step<'_> {
+impl Firing<'_> {
     pub fn redex(&self) -> Subterm<'_> {
         self.instance(self.rule.lhs.root())
     }
@@ -31,18 +31,18 @@ impl Step<'_> {
         Subterm {
             system: self.system,
             heap: self.heap,
-            shape: Shape::of(side, &self.bindings),
+            shape: Whereabouts::of(side, &self.bindings),
         }
     }
 }
 
 #[derive(Clone, Copy)]
-enum Shape<'a> {
+enum Whereabouts<'a> {
     Stored(Term),
     Instance(Symbol, ExprRef<'a>, &'a [Term]),
 }
 
-impl<'a> Shape<'a> {
+impl<'a> Whereabouts<'a> {
     fn of(pattern: ExprRef<'a>, bindings: &'a [Term]) -> Self {
         match pattern.head() {
             Head::Symbol(symbol) => Self::Instance(symbol, pattern, bindings),
@@ -55,34 +55,34 @@ impl<'a> Shape<'a> {
 #[derive(Clone, Copy)]
 pub struct Subterm<'a> {
     system: &'a System,
-    heap: &'a Heap,
-    shape: Shape<'a>,
+    heap: &'a CountedHeap<'a>,
+    shape: Whereabouts<'a>,
 }
 
 impl<'a> Subterm<'a> {
-    pub(super) fn normal_form(system: &'a System, heap: &'a Heap, term: Term) -> Self {
+    pub(super) fn normal_form(system: &'a System, heap: &'a CountedHeap<'a>, term: Term) -> Self {
         Self {
             system,
             heap,
-            shape: Shape::Stored(term),
+            shape: Whereabouts::Stored(term),
         }
     }
 
     pub fn symbol(self) -> Symbol {
         match self.shape {
-            Shape::Stored(term) => term.head(),
-            Shape::Instance(symbol, ..) => symbol,
+            Whereabouts::Stored(term) => term.head(),
+            Whereabouts::Instance(symbol, ..) => symbol,
         }
     }
 
     pub fn args(self) -> Vec<Self> {
         let with = |shape| Self { shape, ..self };
         match self.shape {
-            Shape::Stored(term) => (0..self.system.arity(term.head()))
-                .map(|index| with(Shape::Stored(self.heap.arg(term, index))))
+            Whereabouts::Stored(term) => (0..self.system.arity(term.head()))
+                .map(|index| with(Whereabouts::Stored(self.heap.arg(term, index))))
                 .collect(),
-            Shape::Instance(_, pattern, bindings) => (pattern.args().into_iter())
-                .map(|arg| with(Shape::of(arg, bindings)))
+            Whereabouts::Instance(_, pattern, bindings) => (pattern.args().into_iter())
+                .map(|arg| with(Whereabouts::of(arg, bindings)))
                 .collect(),
         }
     }

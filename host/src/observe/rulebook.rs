@@ -1,29 +1,30 @@
 //! The observer's instructions. Each call has a frame of slots, which begins with its arguments.
 
 use trs_kernels::Symbol;
+use trs_lang::System;
 
 /// An index into the frame.
-pub type Slot = u32;
-/// An index into [`Code::ops`].
-pub type Address = u32;
+pub type FrameSlot = u32;
+/// An index into [`Rulebook::directives`].
+pub type DirectiveIndex = u32;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Op {
+pub enum Directive {
     /// Calls the next symbol of the input term, or ends the run.
     Input,
     /// Checks the head of a value, and lends its arguments to the slots from `args` on.
     Test {
-        slot: Slot,
+        slot: FrameSlot,
         symbol: Symbol,
-        args: Slot,
+        args: FrameSlot,
         arity: u32,
-        otherwise: Address,
+        otherwise: DirectiveIndex,
     },
     Compare {
-        left: Slot,
-        right: Slot,
+        left: FrameSlot,
+        right: FrameSlot,
         equal: bool,
-        otherwise: Address,
+        otherwise: DirectiveIndex,
     },
     /// Begins a condition whose sides have so many nodes.
     Open {
@@ -32,8 +33,8 @@ pub enum Op {
     },
     /// Ends a condition by waiting for its sides.
     Close {
-        left: Slot,
-        right: Slot,
+        left: FrameSlot,
+        right: FrameSlot,
     },
     /// Counts a rewrite that adds so many nodes.
     Fire {
@@ -41,48 +42,49 @@ pub enum Op {
         nodes: i32,
     },
     Retain {
-        slot: Slot,
+        slot: FrameSlot,
         references: u32,
     },
     Release {
-        slot: Slot,
+        slot: FrameSlot,
     },
     Move {
-        from: Slot,
-        to: Slot,
+        from: FrameSlot,
+        to: FrameSlot,
     },
     /// Like a call, this takes its arguments from `at` on and leaves its result there.
     Build {
         symbol: Symbol,
-        at: Slot,
+        at: FrameSlot,
         arity: u32,
     },
     Call {
         symbol: Symbol,
-        at: Slot,
+        at: FrameSlot,
     },
     TailCall {
         symbol: Symbol,
-        at: Slot,
+        at: FrameSlot,
     },
     Return {
-        slot: Slot,
+        slot: FrameSlot,
     },
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Function {
-    pub entry: Address,
+pub struct Procedure {
+    pub entry: DirectiveIndex,
     pub arity: u32,
     pub slots: u32,
 }
 
-#[derive(Debug)]
-pub struct Code {
-    /// The first is [`Op::Input`].
-    pub ops: Vec<Op>,
+/// A system's rules as the observer runs them. It serves any number of terms.
+pub struct Rulebook<'s> {
+    pub system: &'s System,
+    /// The first is [`Directive::Input`].
+    pub(super) directives: Vec<Directive>,
     /// By symbol.
-    pub functions: Vec<Function>,
+    pub(super) procedures: Vec<Procedure>,
     /// By rule and variable: the slot that holds its value when the rule fires.
-    pub bindings: Vec<Vec<Option<Slot>>>,
+    pub(super) bindings: Vec<Vec<Option<FrameSlot>>>,
 }

@@ -1,19 +1,20 @@
 //! Runs the observer's instructions. Its stacks are vectors, so only memory bounds their depth.
 
-use trs_kernels::Term;
-use trs_lang::{ExprRef, Head, System};
+use rustc_hash::FxHashMap;
+use trs_kernels::{Symbol, Term};
+use trs_lang::{ExprRef, Head};
 
-use super::code::{Code, Op};
-use super::heap::Heap;
-use super::step::{Step, Subterm};
-use super::tally::Tally;
+use super::census::Census;
+use super::firing::{Firing, Subterm};
+use super::heap::CountedHeap;
+use super::rulebook::{Directive, Rulebook};
 use crate::Error;
 
 /// The calls between two looks at the clock.
 const CALLS_PER_TURN: u32 = 1 << 14;
 
 #[derive(Clone, Copy)]
-struct Value {
+struct TimedTerm {
     term: Term,
     /// The sweep after which it is a normal form.
     ready: u64,
@@ -21,42 +22,49 @@ struct Value {
 
 /// The state of one call.
 #[derive(Clone, Copy, Default)]
-struct Frame {
+struct Activation {
     address: usize,
     /// Where its slots begin.
     base: usize,
     /// The last sweep that it had to wait for.
     sweep: u64,
+    /// How many rewrites it has done itself, its tail calls included.
+    rewrites: u64,
+    /// The number of its last event, or 0, and that event's rule.
+    event: u64,
+    rule: u32,
 }
 
-pub struct Machine<'a> {
+pub struct ObservedRun<'a> {
+    rulebook: &'a Rulebook<'a>,
     input: Box<dyn Iterator<Item = Head> + 'a>,
     /// How many subterms of the input wait in the first slots for their parent.
     waiting: usize,
     done: bool,
-    heap: Heap,
-    slots: Vec<Value>,
-    callers: Vec<Frame>,
-    current: Frame,
+    heap: CountedHeap<'a>,
+    slots: Vec<TimedTerm>,
+    callers: Vec<Activation>,
+    current: Activation,
     open_conditions: usize,
-    pub tally: Tally,
+    pub census: Census,
 }
 
-impl<'a> Machine<'a> {
-    pub fn new(system: &System, term: ExprRef<'a>, max_memory: usize) -> Self {
-        let mut tally = Tally::new(system.rules.len());
+impl<'a> ObservedRun<'a> {
+    pub fn new(rulebook: &'a Rulebook<'a>, term: ExprRef<'a>, max_memory: usize) -> Self {
+        let mut census = Census::new();
         let nodes = term.subterms().filter(|subterm| subterm.size() > 1).count();
-        tally.timeline.record(0, 0, nodes as i64);
+        census.timeline.record(0, 0, nodes as i64);
         Self {
+            rulebook,
             input: Box::new(term.postfix()),
             waiting: 0,
             done: false,
-            heap: Heap::new(system, max_memory),
+            heap: CountedHeap::new(rulebook.system, max_memory),
             slots: Vec::new(),
             callers: Vec::new(),
-            current: Frame::default(),
+            current: Activation::default(),
             open_conditions: 0,
-            tally,
+            census,
         }
     }
 
@@ -65,12 +73,12 @@ impl<'a> Machine<'a> {
     }
 
     /// The rewrite at which [`advance`](Self::advance) has stopped.
-    pub fn step<'m>(&'m self, system: &'m System, code: &Code) -> Step<'m> {
-        let rule = self.tally.last_rule();
+    pub fn firing(&self) -> Firing<'_> {
+        let (system, rule) = (self.rulebook.system, self.current.rule as usize);
         let frame = &self.slots[self.current.base..];
-        let bindings = code.bindings[rule].iter();
-        Step {
-            number: self.tally.rewrites,
+        let bindings = self.rulebook.bindings[rule].iter();
+        Firing {
+            number: self.census.rewrites,
             rule: &system.rules[rule],
             open_conditions: self.open_conditions,
             system,
@@ -81,20 +89,48 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub fn normal_form<'m>(&'m self, system: &'m System) -> Subterm<'m> {
-        Subterm::normal_form(system, &self.heap, self.slots[0].term)
+    pub fn normal_form(&self) -> Subterm<'_> {
+        Subterm::normal_form(self.rulebook.system, &self.heap, self.slots[0].term)
+    }
+
+    /// The rule of the outermost call that is recursive and still at work. The busiest rules are
+    /// seldom the culprit: they are the helpers that it keeps calling.
+    pub fn recursing_rule(&self) -> Option<usize> {
+        let head = |call: &Activation| self.rulebook.system.rules[call.rule as usize].head();
+        let calls = || {
+            let all = self.callers.iter().chain([&self.current]);
+            all.filter(|call| call.event > self.census.events / 4)
+        };
+        let mut nesting = FxHashMap::<Symbol, usize>::default();
+        for call in calls() {
+            *nesting.entry(head(call)).or_default() += 1;
+        }
+        let is_loop = |call: &Activation| {
+            call.rewrites > self.census.rules_fired() as u64
+                && self.census.rewrites_of(call.rule) > 1
+        };
+        let found = calls().find(|call| nesting[&head(call)] > 1 || is_loop(call));
+        found.map(|call| call.rule as usize)
     }
 
     /// Runs for a while, but not past rewrite number `stop_at`.
-    pub fn advance(&mut self, code: &Code, stop_at: u64) -> Result<(), Error> {
+    pub fn advance(&mut self, stop_at: u64) -> Result<(), Error> {
         let mut frame = self.current;
+        let result = self.execute(&mut frame, stop_at);
+        self.current = frame;
+        result
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, frame: &mut Activation, stop_at: u64) -> Result<(), Error> {
+        let rulebook = self.rulebook;
         let mut calls_left = CALLS_PER_TURN;
         while calls_left > 0 {
             let base = frame.base;
             let slot_at = |slot: u32| base + slot as usize;
             frame.address += 1;
-            let callee = match code.ops[frame.address - 1] {
-                Op::Test {
+            let callee = match rulebook.directives[frame.address - 1] {
+                Directive::Test {
                     slot,
                     symbol,
                     args,
@@ -108,11 +144,11 @@ impl<'a> Machine<'a> {
                     }
                     for index in 0..arity {
                         let term = self.heap.arg(term, index as usize);
-                        self.slots[slot_at(args + index)] = Value { term, ready: 0 };
+                        self.slots[slot_at(args + index)] = TimedTerm { term, ready: 0 };
                     }
                     continue;
                 }
-                Op::Compare {
+                Directive::Compare {
                     left,
                     right,
                     equal,
@@ -124,74 +160,80 @@ impl<'a> Machine<'a> {
                     }
                     continue;
                 }
-                Op::Open { rule, nodes } => {
+                Directive::Open { rule, nodes } => {
                     self.open_conditions += 1;
-                    self.tally.tried_condition(rule, frame.sweep, nodes);
+                    self.census.timeline.record(frame.sweep, 0, nodes.into());
+                    self.census.tried(rule);
+                    (frame.event, frame.rule) = (self.census.events, rule);
                     continue;
                 }
-                Op::Close { left, right } => {
+                Directive::Close { left, right } => {
                     self.open_conditions -= 1;
                     let [left, right] = [left, right].map(|slot| self.slots[slot_at(slot)].ready);
                     frame.sweep = frame.sweep.max(left).max(right);
                     continue;
                 }
-                Op::Fire { rule, nodes } => {
+                Directive::Fire { rule, nodes } => {
                     frame.sweep += 1;
-                    self.tally.fired(rule, frame.sweep, nodes);
-                    if self.tally.rewrites == stop_at {
+                    frame.rewrites += 1;
+                    self.census.timeline.record(frame.sweep, 1, nodes.into());
+                    self.census.fired(rule);
+                    (frame.event, frame.rule) = (self.census.events, rule);
+                    if self.census.rewrites == stop_at {
                         break;
                     }
                     continue;
                 }
-                Op::Retain { slot, references } => {
+                Directive::Retain { slot, references } => {
                     self.heap.retain(self.slots[slot_at(slot)].term, references);
                     continue;
                 }
-                Op::Release { slot } => {
+                Directive::Release { slot } => {
                     let term = self.slots[slot_at(slot)].term;
                     self.heap
-                        .release(term, frame.sweep, &mut self.tally.timeline);
+                        .release(term, frame.sweep, &mut self.census.timeline);
                     continue;
                 }
-                Op::Move { from, to } => {
+                Directive::Move { from, to } => {
                     self.slots[slot_at(to)] = self.slots[slot_at(from)];
                     continue;
                 }
-                Op::Build { symbol, at, arity } => {
+                Directive::Build { symbol, at, arity } => {
                     let args = &self.slots[slot_at(at)..slot_at(at + arity)];
-                    self.slots[slot_at(at)] = Value {
+                    self.slots[slot_at(at)] = TimedTerm {
                         term: self.heap.build(symbol, args.iter().map(|arg| arg.term))?,
                         ready: args.iter().fold(0, |latest, arg| latest.max(arg.ready)),
                     };
                     continue;
                 }
-                Op::Return { slot } => {
-                    let Value { term, ready } = self.slots[slot_at(slot)];
+                Directive::Return { slot } => {
+                    let TimedTerm { term, ready } = self.slots[slot_at(slot)];
                     let ready = ready.max(frame.sweep);
-                    self.slots[base] = Value { term, ready };
-                    frame = self.callers.pop().unwrap_or_default();
+                    self.slots[base] = TimedTerm { term, ready };
+                    *frame = self.callers.pop().unwrap_or_default();
                     continue;
                 }
-                Op::Call { symbol, at } => {
+                Directive::Call { symbol, at } => {
                     self.heap.allowance.reserve(&mut self.callers, 1)?;
-                    self.callers.push(frame);
+                    self.callers.push(*frame);
+                    (frame.rewrites, frame.event) = (0, 0);
                     frame.base = slot_at(at);
-                    code.functions[symbol.index()]
+                    rulebook.procedures[symbol.index()]
                 }
-                Op::TailCall { symbol, at } => {
-                    let callee = code.functions[symbol.index()];
+                Directive::TailCall { symbol, at } => {
+                    let callee = rulebook.procedures[symbol.index()];
                     for index in 0..callee.arity {
                         self.slots[slot_at(index)] = self.slots[slot_at(at + index)];
                     }
                     callee
                 }
                 // With no caller to return to, the default frame leads back here.
-                Op::Input => {
+                Directive::Input => {
                     let Some(Head::Symbol(symbol)) = self.input.next() else {
                         self.done = true;
                         break;
                     };
-                    let callee = code.functions[symbol.index()];
+                    let callee = rulebook.procedures[symbol.index()];
                     frame.base = self.waiting - callee.arity as usize;
                     self.waiting = frame.base + 1;
                     callee
@@ -204,7 +246,6 @@ impl<'a> Machine<'a> {
             frame.address = callee.entry as usize;
             calls_left -= 1;
         }
-        self.current = frame;
         Ok(())
     }
 
@@ -214,7 +255,7 @@ impl<'a> Machine<'a> {
             let more = slots - self.slots.len();
             self.heap.allowance.reserve(&mut self.slots, more)?;
             let (term, ready) = (Term::HOLE, 0);
-            self.slots.resize(slots, Value { term, ready });
+            self.slots.resize(slots, TimedTerm { term, ready });
         }
         Ok(())
     }

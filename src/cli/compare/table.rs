@@ -1,0 +1,88 @@
+//! The table of `trs compare`.
+
+use std::fmt::Display;
+
+use trs_host::Outcome;
+
+use crate::cli::figures::{duration, grouped, rounded, scaled};
+
+const NOT_MEASURED: &str = "-";
+
+/// One engine's outcome for each input term.
+pub struct EngineRun(pub Vec<Outcome>);
+
+impl EngineRun {
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Outcome, &Outcome)| {
+            a.rewrites == b.rewrites && a.normal_form == b.normal_form
+        };
+        std::ptr::eq(self, other) || self.0.iter().zip(&other.0).all(same)
+    }
+
+    /// Without compilation. A stand-in for a GPU has no time.
+    pub fn seconds(&self) -> Option<f64> {
+        let timed = |outcome: &Outcome| outcome.device.as_ref().is_none_or(|device| device.real);
+        self.0
+            .iter()
+            .map(|outcome| timed(outcome).then_some(outcome.seconds))
+            .sum()
+    }
+
+    pub fn row(&self, label: String, baseline: &Self) -> String {
+        let outcomes = || self.0.iter();
+        let rewrites = outcomes().fold(0, |sum, outcome| outcome.rewrites.saturating_add(sum));
+        let sweeps = outcomes().map(|outcome| Some(outcome.device.as_ref()?.sweeps));
+        let seconds = self.seconds().filter(|&seconds| seconds > 0.0);
+        let speed_up = seconds
+            .zip(baseline.seconds())
+            .map(|(own, base)| base / own);
+        let shown = |figure: Option<String>| figure.unwrap_or_else(|| NOT_MEASURED.into());
+        let verdict = match self.agrees_with(baseline) {
+            _ if std::ptr::eq(self, baseline) => "",
+            true => "agrees",
+            false => "DIFFERS",
+        };
+        line([
+            label,
+            grouped(rewrites),
+            shown(seconds.map(duration)),
+            shown(seconds.map(|seconds| scaled(rewrites as f64 / seconds))),
+            shown(speed_up.map(ratio)),
+            shown(sweeps.sum::<Option<u64>>().map(grouped)),
+            verdict.into(),
+        ])
+    }
+}
+
+pub fn heading() -> String {
+    line([
+        "engine",
+        "rewrites",
+        "time",
+        "rewrites/s",
+        "speed-up",
+        "sweeps",
+        "result",
+    ])
+}
+
+/// The row of an engine that has no figures.
+pub fn remark(label: &str, text: &str) -> String {
+    format!("{label:<16} {}", text.lines().next().unwrap_or_default())
+}
+
+/// Narrow work on a GPU is a thousand times slower, which two decimals would show as nothing.
+fn ratio(ratio: f64) -> String {
+    if ratio < 0.1 {
+        format!("{ratio:.1e}")
+    } else {
+        rounded(ratio)
+    }
+}
+
+fn line([engine, rewrites, time, rate, speed_up, sweeps, result]: [impl Display; 7]) -> String {
+    let line = format!(
+        "{engine:<16} {rewrites:>14} {time:>9} {rate:>11} {speed_up:>9} {sweeps:>9}  {result}"
+    );
+    line.trim_end().into()
+}
