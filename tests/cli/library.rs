@@ -39,7 +39,7 @@ const _: () = {
 
 #[test]
 fn many_threads_share_a_rewriter() {
-    let system = System::load(project().join("examples/hello.trs")).unwrap();
+    let system = System::load(project().join("examples/peano.trs")).unwrap();
     let [zero, successor, times] = ["Zero", "S", "Times"].map(|name| system.symbol(name).unwrap());
     let mut numbers = vec![system.apply(zero, &[]).unwrap()];
     for n in 0..900 {

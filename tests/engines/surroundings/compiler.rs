@@ -82,7 +82,7 @@ fn without_rustc_cpu_names_the_cure_and_auto_interprets() {
 #[test]
 fn an_example_runs_compiled_without_rustc() {
     let sandbox = Sandbox::new();
-    sandbox.write("mine.trs", include_str!("../../../examples/hello.trs"));
+    sandbox.write("mine.trs", include_str!("../../../examples/peano.trs"));
     for flags in [&[][..], &["--no-shortcuts"]] {
         let mut command = sandbox.trs("mine.trs", "cpu");
         command.args(["-e", "Plus(S(Zero), S(Zero))"]).args(flags);
