@@ -8,6 +8,7 @@ pub mod cpu;
 pub mod gpu;
 mod machine;
 mod meter;
+pub mod native;
 mod packing;
 pub mod source;
 mod term;

@@ -30,6 +30,7 @@ mod builtin;
 mod chain;
 mod machine;
 mod meter;
+pub mod native;
 mod packing;
 mod term;
 pub use {attempt::*, builtin::*, chain::*, machine::*, meter::*, packing::*, term::*};
@@ -40,6 +41,7 @@ pub use {attempt::*, builtin::*, chain::*, machine::*, meter::*, packing::*, ter
         "chain.rs",
         "machine.rs",
         "meter.rs",
+        "native.rs",
         "packing.rs",
         "term.rs"
     ],

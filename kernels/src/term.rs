@@ -1,5 +1,7 @@
 //! Symbols, and the 64-bit handle of a term.
 
+use crate::Builtin;
+
 /// A function symbol. The [built-ins](crate::Builtin) come first, then the file's own in the order
 /// of declaration, then helpers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -48,6 +50,8 @@ impl Term {
     /// The answers of [`Machine::equal`](crate::Machine::equal). They differ in their heads.
     pub const SAME: Self = Self::immediate(Symbol(Symbol::IN_HANDLES as u32 - 2), 0);
     pub const DIFFERENT: Self = Self::immediate(Symbol(Symbol::IN_HANDLES as u32 - 3), 0);
+    pub const TRUE: Self = Self::immediate(Builtin::True.symbol(), 0);
+    pub const FALSE: Self = Self::immediate(Builtin::False.symbol(), 0);
     /// In the place of a [`tally`](Self::tally) that is not known.
     pub const VOID: Self = Self::DIFFERENT;
 

@@ -3,6 +3,7 @@
 
 mod check;
 mod convert;
+mod core;
 mod decode;
 mod diagnostic;
 mod expr;
@@ -15,14 +16,19 @@ mod patterns;
 mod print;
 mod problem;
 mod source;
+mod stack;
 mod syntax;
 mod system;
 
+pub use self::core::{
+    Core, Definition, Equation, Graph, Openness, Premise, Role, Subgraph, Vertex,
+};
 pub use convert::{Converted, Refusal, Results, Target, convert};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use expr::{Expr, ExprRef, Head, VariableId};
 pub use load::{Document, TermParser, Warnings, load_bytes, load_file};
 pub use print::{Notation, printable};
+pub use stack::deep;
 pub use system::{
     Condition, Format, Origin, Relation, Rule, SortId, SymbolDecl, SymbolKind, System, Variable,
 };

@@ -1,0 +1,6 @@
+//! Recursion whose depth the input decides.
+
+/// Runs a recursive step with room on the stack, however small the thread's is.
+pub fn deep<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(96 << 10, 4 << 20, step)
+}
