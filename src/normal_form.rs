@@ -1,10 +1,20 @@
 //! Results, and the walk over them.
 
-use std::{fmt, io, iter};
+use std::sync::LazyLock;
+use std::{fmt, io};
 
-use trs_lang::{Expr, Head};
+use trs_host::term::{self, Allowance, TermRef};
+use trs_host::{ResultHeap, Watch};
 
 use crate::{Error, Symbol, System, Term};
+
+/// The limits of a run end with it. What follows needs memory in proportion to the result.
+static UNLIMITED: LazyLock<Watch> = LazyLock::new(|| {
+    let mut watch = Watch::default();
+    watch.limits.max_memory = usize::MAX;
+    watch
+});
+const NO_MEMORY: &str = "the system grants no more memory";
 
 /// A term to which no rule applies.
 ///
@@ -34,18 +44,25 @@ impl NormalForm {
     /// The number of its symbols as a tree, unless that is 2^64 or more. This takes time linear in
     /// the shared graph.
     pub fn size(&self) -> Option<u64> {
-        self.graph.size().try_into().ok()
+        self.root().size_up_to(u64::MAX)
     }
 
     /// Streams the text that `to_string` would hold in memory.
-    pub fn write_to(&self, mut out: impl io::Write) -> io::Result<()> {
-        self.graph.write(&self.system.0.notation, &mut out)
+    pub fn write_to(&self, out: impl io::Write) -> io::Result<()> {
+        let mut out = io::BufWriter::new(out);
+        self.graph
+            .write(&self.system.0.notation, &mut out, &UNLIMITED)?;
+        out.into_inner().map(drop).map_err(Into::into)
     }
 }
 
 impl PartialEq for NormalForm {
     fn eq(&self, other: &Self) -> bool {
-        self.system.0.id == other.system.0.id && self.graph == other.graph
+        self.system.0.id == other.system.0.id
+            && self
+                .graph
+                .equals(&other.graph, &UNLIMITED)
+                .expect(NO_MEMORY)
     }
 }
 
@@ -54,9 +71,9 @@ impl Eq for NormalForm {}
 /// In the syntax of the system.
 impl fmt::Display for NormalForm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut text = Vec::new();
-        self.write_to(&mut text).map_err(|_| fmt::Error)?;
-        f.pad(&String::from_utf8_lossy(&text))
+        let mut text = String::new();
+        let Ok(()) = self.system.0.notation.write(self.graph.root(), &mut text);
+        f.pad(&text)
     }
 }
 
@@ -89,7 +106,7 @@ impl fmt::Debug for NormalForm {
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     system: &'a System,
-    node: trs_host::Node<'a>,
+    node: TermRef<'a, ResultHeap>,
 }
 
 impl<'a> Node<'a> {
@@ -105,35 +122,20 @@ impl<'a> Node<'a> {
 
     /// Its arguments, from the left.
     pub fn args(self) -> impl ExactSizeIterator<Item = Node<'a>> + DoubleEndedIterator {
-        (0..self.node.arity()).map(move |index| Self {
-            node: self.node.arg(index),
-            ..self
-        })
+        self.node.args().map(move |node| Self { node, ..self })
     }
 
     /// A copy to build other terms from. It fails if the copy is too big for a [`Term`].
     pub fn to_term(self) -> Result<Term, Error> {
-        let size = self.postfix().take(Term::MAX_SIZE + 1).count();
-        Term::check_size(size)?;
-        let mut expr = Expr::with_capacity(size);
-        for node in self.postfix() {
-            expr.push(Head::Symbol(node.symbol()), node.arity());
-        }
+        let size = self.size_up_to(Term::MAX_SIZE as u64);
+        let mut expr = Term::room_for(size.map_or(usize::MAX, |size| size as usize))?;
+        term::append_to(&mut expr, self.node, &mut Allowance::beside(0, &UNLIMITED))
+            .map_err(Error::of_engine)?;
         Ok(Term::new(self.system, expr))
     }
 
-    fn postfix(self) -> impl Iterator<Item = trs_host::Node<'a>> {
-        // The way down from the root, with the next argument to visit at each node.
-        let mut path = vec![(self.node, 0)];
-        iter::from_fn(move || {
-            loop {
-                let (node, next) = path.pop()?;
-                if next == node.arity() {
-                    return Some(node);
-                }
-                path.extend([(node, next + 1), (node.arg(next), 0)]);
-            }
-        })
+    fn size_up_to(self, most: u64) -> Option<u64> {
+        term::size_up_to(self.node, most, &mut Allowance::beside(0, &UNLIMITED)).expect(NO_MEMORY)
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use trs_lang::{Diagnostics, Expr, Head, Notation, SymbolDecl, TermParser};
+use trs_lang::{Diagnostics, Head, Notation, SymbolDecl, TermParser};
 
 use crate::{Error, Term};
 
@@ -92,8 +92,7 @@ impl System {
         self.check_owner(symbol.system)?;
         self.check_args(self.0.rules.decl(symbol.index), args)?;
         let size = 1 + args.iter().map(|arg| arg.expr.root().size()).sum::<usize>();
-        Term::check_size(size)?;
-        let mut expr = Expr::with_capacity(size);
+        let mut expr = Term::room_for(size)?;
         for arg in args {
             expr.append(arg.expr.root());
         }

@@ -26,14 +26,14 @@ impl Term {
         Self { system, expr }
     }
 
-    pub(crate) fn check_size(symbols: usize) -> Result<(), Error> {
+    pub(crate) fn room_for(symbols: usize) -> Result<Expr, Error> {
         if symbols > Self::MAX_SIZE {
             let most = Self::MAX_SIZE;
             return Err(Error::InvalidTerm(format!(
                 "the term would have over {most} symbols"
             )));
         }
-        Ok(())
+        Expr::try_with_capacity(symbols).ok_or(Error::MemoryLimit)
     }
 
     pub(crate) fn head(&self) -> trs_lang::Symbol {

@@ -15,12 +15,13 @@ mod outcome;
 mod prebuilt;
 mod rewriter;
 mod snapshot;
+pub mod term;
 mod upgrade;
 mod watch;
 
 pub use error::{Error, Limit};
 pub use interpreter::Interpreter;
-pub use normal_form::{Node, NormalForm};
+pub use normal_form::{NormalForm, ResultHeap};
 pub use options::{Engine, NoteSink, Options, Schedule};
 pub use outcome::{DeviceStats, Outcome};
 pub use prebuilt::Prebuilt;

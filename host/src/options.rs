@@ -59,6 +59,8 @@ pub struct Options {
     pub threads: usize,
     /// Whether one step may do several rewrites.
     pub shortcuts: bool,
+    /// Whether anyone reads the normal forms. If not, a device may keep them.
+    pub wants_results: bool,
     /// PTX to run in place of our own.
     pub ptx: Option<PathBuf>,
     pub prebuilt: &'static [Prebuilt],
@@ -77,6 +79,7 @@ impl Default for Options {
             schedule: Schedule::default(),
             threads: *CORES,
             shortcuts: true,
+            wants_results: true,
             ptx: None,
             prebuilt: &[],
             cache: Cache::from_env(),

@@ -48,7 +48,8 @@ impl Watch {
         self.rewrites.load(Relaxed)
     }
 
-    /// Adds to the count, and fails if it is now past the limit.
+    /// Adds to the count, and fails if any limit is now reached. So no engine can report its work
+    /// and overlook the time.
     pub fn count(&self, rewrites: u64) -> Result<(), Error> {
         let before = self
             .rewrites
@@ -57,7 +58,7 @@ impl Watch {
             Some(max) if before.saturating_add(rewrites) > max => {
                 Err(Error::Limit(Limit::Rewrites))
             }
-            _ => Ok(()),
+            _ => self.check(),
         }
     }
 

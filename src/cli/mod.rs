@@ -1,6 +1,5 @@
 //! The command line: a file for each subcommand, and the few things that they share.
 
-mod abridge;
 mod allocator;
 mod check;
 mod compare;

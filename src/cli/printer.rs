@@ -3,9 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 
 use trs_host::{Outcome, Watch};
-use trs_lang::{Notation, System};
+use trs_lang::{Abridger, Notation, System};
 
-use super::abridge::Abridger;
 use super::output::Watched;
 use super::{Failure, figures, terminal};
 
@@ -55,9 +54,9 @@ impl Printer {
     pub fn print(&self, outcome: &Outcome, watch: &Watch) -> Result<(), Failure> {
         let mut out = Watched::stdout(watch)?;
         let written = if self.json {
-            self.write_json(outcome, &mut out)
+            self.write_json(outcome, &mut out, watch)
         } else {
-            self.write_text(outcome, &mut out)
+            self.write_text(outcome, &mut out, watch)
         };
         let written = written.and_then(|()| out.flush());
         let (out, _unwritten) = out.into_parts();
@@ -69,11 +68,11 @@ impl Printer {
         })
     }
 
-    fn write_text(&self, outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    fn write_text(&self, outcome: &Outcome, out: &mut impl Write, watch: &Watch) -> io::Result<()> {
         let normal_form = &outcome.normal_form;
         match &self.content {
             Content::Whole(notation) => {
-                normal_form.write(notation, out)?;
+                normal_form.write(notation, out, watch)?;
                 writeln!(out)
             }
             Content::Shortened(abridger) => {
@@ -81,17 +80,26 @@ impl Printer {
                 writeln!(out, "{}", shown.text)?;
                 out.flush()?;
                 if !shown.is_whole {
-                    note_shortened(&normal_form.size().to_string());
+                    note_shortened(
+                        &normal_form
+                            .size(watch)
+                            .map_err(io::Error::other)?
+                            .to_string(),
+                    );
                 }
                 Ok(())
             }
-            Content::Size => writeln!(out, "{}", normal_form.size()),
+            Content::Size => writeln!(
+                out,
+                "{}",
+                normal_form.size(watch).map_err(io::Error::other)?
+            ),
             Content::Nothing => Ok(()),
         }
     }
 
     /// By hand, because the term is streamed and its size may not fit any type of `serde_json`.
-    fn write_json(&self, outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    fn write_json(&self, outcome: &Outcome, out: &mut impl Write, watch: &Watch) -> io::Result<()> {
         let (engine, rewrites) = (outcome.engine.name(), outcome.rewrites);
         let (seconds, compile_seconds) = (outcome.seconds, outcome.compile_seconds);
         write!(out, r#"{{"engine":"{engine}","rewrites":{rewrites},"#)?;
@@ -112,10 +120,14 @@ impl Printer {
         match &self.content {
             Content::Whole(notation) => {
                 out.write_all(br#","normal_form":""#)?;
-                outcome.normal_form.write(notation, out)?;
+                outcome.normal_form.write(notation, out, watch)?;
                 out.write_all(b"\"")?;
             }
-            Content::Size => write!(out, r#","size":{}"#, outcome.normal_form.size())?,
+            Content::Size => write!(
+                out,
+                r#","size":{}"#,
+                outcome.normal_form.size(watch).map_err(io::Error::other)?
+            )?,
             Content::Shortened(_) | Content::Nothing => {}
         }
         writeln!(out, "}}")

@@ -5,9 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use clap::builder::styling::Style;
 use trs_host::observe::{Firing, Observer, Rulebook, Subterm};
 use trs_host::{Limits, Watch};
-use trs_lang::{ExprRef, System};
+use trs_lang::{Abridger, ExprRef, System};
 
-use super::abridge::Abridger;
 use super::flags::LimitFlags;
 use super::input::Input;
 use super::output::Watched;

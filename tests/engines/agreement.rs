@@ -228,13 +228,16 @@ fn answer(rewriter: &Rewriter, notation: &Notation, term: &Expr, max_rewrites: u
     let outcome = rewriter.normalise(term.root(), &watch)?;
     let size = outcome
         .normal_form
-        .size()
+        .size(&watch)?
         .to_string()
         .parse()
         .unwrap_or(u64::MAX);
     let text = (size <= MAX_PRINTED).then(|| {
         let mut text = Vec::new();
-        outcome.normal_form.write(notation, &mut text).unwrap();
+        outcome
+            .normal_form
+            .write(notation, &mut text, &Watch::default())
+            .unwrap();
         String::from_utf8(text).unwrap()
     });
     Ok(Expected {

@@ -58,6 +58,12 @@ impl Expr {
         }
     }
 
+    /// [`with_capacity`](Self::with_capacity), unless the system refuses the memory.
+    pub fn try_with_capacity(size: usize) -> Option<Self> {
+        let mut nodes = Vec::new();
+        nodes.try_reserve_exact(size).ok().map(|()| Self { nodes })
+    }
+
     /// Applies `head` to the last `arity` complete terms.
     ///
     /// # Panics

@@ -27,7 +27,7 @@ pub use convert::{Converted, Refusal, Results, Target, convert};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use expr::{Expr, ExprRef, Head, VariableId};
 pub use load::{Document, TermParser, Warnings, load_bytes, load_file};
-pub use print::{Notation, printable};
+pub use print::{Abridged, Abridger, Notation, Page, Tree, printable};
 pub use stack::deep;
 pub use system::{
     Condition, Format, Origin, Relation, Rule, SortId, SymbolDecl, SymbolKind, System, Variable,

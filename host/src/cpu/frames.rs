@@ -198,7 +198,7 @@ impl Frames {
     #[cold]
     fn grow(&mut self, more: usize, memory: &Memory) -> Result<(), Error> {
         let added = more.max(self.room / 4);
-        memory.charge(added * size_of::<Term>())?;
+        memory.account.charge(added * size_of::<Term>())?;
         self.room += added;
         self.words
             .try_reserve_exact(self.room - self.words.len())
@@ -207,7 +207,9 @@ impl Frames {
 
     /// Gives back what the stack was charged.
     pub fn retire(self, memory: &Memory) {
-        memory.refund((self.room - UNCOUNTED_WORDS) * size_of::<Term>());
+        memory
+            .account
+            .refund((self.room - UNCOUNTED_WORDS) * size_of::<Term>());
     }
 
     /// Pushes a frame, for which there must be room. `join` makes a word wait for a pending

@@ -7,24 +7,31 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
 
-use super::task::Task;
-
-#[derive(Default)]
-pub struct Mailbox {
-    contents: Mutex<Contents>,
+pub struct Mailbox<Task> {
+    contents: Mutex<Contents<Task>>,
     has_mail: AtomicBool,
     wants_only_child: AtomicBool,
 }
 
-#[derive(Default)]
-struct Contents {
+struct Contents<Task> {
     /// Each with the index of its frame.
     children: Vec<(usize, Task)>,
     parked: Option<Task>,
 }
 
-impl Mailbox {
-    fn lock(&self) -> MutexGuard<'_, Contents> {
+impl<Task> Mailbox<Task> {
+    pub fn new() -> Self {
+        Self {
+            contents: Mutex::new(Contents {
+                children: Vec::new(),
+                parked: None,
+            }),
+            has_mail: AtomicBool::new(false),
+            wants_only_child: AtomicBool::new(false),
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Contents<Task>> {
         self.contents.lock().expect("no holder of the lock panics")
     }
 
@@ -47,13 +54,12 @@ impl Mailbox {
     }
 
     /// Returns the parent if there is mail for it.
-    pub fn park(&self, parent: Task) -> Option<Task> {
+    pub fn park(&self, parent: Task, children: usize) -> Option<Task> {
         let mut contents = self.lock();
         if !contents.children.is_empty() {
             return Some(parent);
         }
-        self.wants_only_child
-            .store(parent.forks.len() == 1, Relaxed);
+        self.wants_only_child.store(children == 1, Relaxed);
         contents.parked = Some(parent);
         None
     }

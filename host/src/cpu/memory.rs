@@ -2,11 +2,11 @@
 
 use std::ptr::NonNull;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use memmap2::MmapMut;
 use trs_kernels::Term;
 
+use crate::term::Account;
 use crate::{Error, Limit};
 
 pub const CHUNK_BYTES: usize = 1 << 16;
@@ -106,8 +106,7 @@ impl Chunk {
 
 /// Chunks stay mapped for as long as this lives, whatever becomes of their owners.
 pub struct Memory {
-    limit: usize,
-    used: AtomicUsize,
+    pub account: Account,
     pool: Mutex<Pool>,
 }
 
@@ -122,26 +121,9 @@ struct Pool {
 impl Memory {
     pub fn new(limit: usize) -> Self {
         Self {
-            limit,
-            used: AtomicUsize::new(0),
+            account: Account::new(limit),
             pool: Mutex::default(),
         }
-    }
-
-    pub fn limit(&self) -> usize {
-        self.limit
-    }
-
-    pub fn charge(&self, bytes: usize) -> Result<(), Error> {
-        let within = |used: usize| used.checked_add(bytes).filter(|&sum| sum <= self.limit);
-        self.used
-            .try_update(Relaxed, Relaxed, within)
-            .map(drop)
-            .map_err(|_| FULL)
-    }
-
-    pub fn refund(&self, bytes: usize) {
-        self.used.fetch_sub(bytes, Relaxed);
     }
 
     pub fn chunk(&self) -> Result<Chunk, Error> {
@@ -168,7 +150,7 @@ impl Pool {
         if let Some(chunk) = self.free.pop() {
             return Ok(chunk.header);
         }
-        memory.charge(CHUNK_BYTES)?;
+        memory.account.charge(CHUNK_BYTES)?;
         if self
             .regions
             .last()

@@ -19,12 +19,11 @@ use std::sync::{Arc, OnceLock};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use self::code::Code;
-use self::memory::Memory;
+use self::memory::{CHUNK_WORDS, Memory};
 use self::task::Task;
 use self::team::Team;
-pub(crate) use self::transfer::FinishedHeap;
 pub use self::tuning::Tuning;
-use self::worker::{Run, Worker};
+use self::worker::{Job, Worker};
 use crate::{Error, NormalForm, Snapshot, Watch};
 
 /// What a thread of the pool needs beside the stack for rules.
@@ -73,9 +72,9 @@ impl Cpu {
                 if task.frames.result().is_some() || stop() {
                     return Ok(task);
                 }
-                if let Some(pool) = self.pool(&worker.run.tuning) {
+                if let Some(pool) = self.pool(&worker.job.tuning) {
                     worker.promote(&mut [&mut task])?;
-                    return worker.lend_nursery(|run| Team::work(pool, run, stop, task))?;
+                    return worker.lend_nursery(|job| Team::work(pool, job, stop, task))?;
                 }
             }
         })
@@ -110,34 +109,35 @@ impl Cpu {
                 .max_memory
                 .saturating_sub(self.threads * tuning.bytes_a_thread()),
         );
-        let run = Run {
+        let job = Job {
             code,
             watch,
             memory,
             tuning,
             threads: self.threads,
+            failure: OnceLock::new(),
         };
-        let mut worker = Worker::new(&run)?;
+        let mut worker = Worker::new(&job)?;
         let task = transfer::import(&mut worker, start)?;
         let mut task = work(&mut worker, task)?;
 
         let program = Arc::clone(code.program());
         if task.frames.result().is_none() {
-            Ok(Progress::Paused(transfer::export(&worker, task)))
+            return transfer::export(&job, task).map(Progress::Paused);
         } else if worker.holds_little(&task) {
-            Ok(Progress::Done(NormalForm::from_snapshot(
-                program,
-                transfer::export(&worker, task),
-            )))
-        } else {
-            worker.promote(&mut [&mut task])?;
-            drop(worker);
-            Ok(Progress::Done(NormalForm::in_place(
-                program,
-                FinishedHeap::new(run.memory, &task),
-                self.pool.get().cloned().flatten(),
-            )))
+            let end = transfer::export(&job, task)?;
+            return Ok(Progress::Done(NormalForm::from_snapshot(program, end)));
         }
+        worker.promote(&mut [&mut task])?;
+        drop(worker);
+        let root = task.frames.result().expect("the task is finished");
+        let (words, pool) = (
+            task.heap.chunks() * CHUNK_WORDS,
+            self.pool.get().cloned().flatten(),
+        );
+        // SAFETY: no term is young, and nothing writes to the chunks of this memory any more.
+        let result = unsafe { NormalForm::in_place(program, job.memory, words, root, pool) };
+        Ok(Progress::Done(result))
     }
 
     fn pool(&self, tuning: &Tuning) -> Option<&ThreadPool> {

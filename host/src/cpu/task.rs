@@ -14,9 +14,9 @@ pub struct Task {
     /// The tasks forked from this one that have not come back.
     pub forks: Vec<Fork>,
     /// Where they come back to. There is none until the first fork.
-    pub mailbox: Option<Arc<Mailbox>>,
+    pub mailbox: Option<Arc<Mailbox<Task>>>,
     /// The parent's mailbox, and the frame that this task stands for there.
-    pub parent: Option<(Arc<Mailbox>, usize)>,
+    pub parent: Option<(Arc<Mailbox<Task>>, usize)>,
     pub depth: usize,
     /// The budget between attempts to fork. It grows while they do not pay.
     pub heartbeat: usize,

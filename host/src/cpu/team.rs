@@ -11,8 +11,9 @@ use std::sync::{Arc, Mutex, OnceLock};
 use rayon::{Scope, ThreadPool};
 
 use super::frames::{FORKED, Header, Waiters};
+use super::mailbox::Mailbox;
 use super::task::{Fork, Task};
-use super::worker::{Run, Worker};
+use super::worker::{Job, Worker};
 use crate::Error;
 
 /// The words of stack that one pause searches for ready calls. A trial counts as `TRIAL_EFFORT`.
@@ -22,7 +23,7 @@ const TRIAL_EFFORT: usize = 32;
 const SPARE_DEPTH: usize = 64;
 
 pub struct Team<'a> {
-    run: &'a Run<'a>,
+    job: &'a Job<'a>,
     stop: &'a (dyn Fn() -> bool + Sync),
     /// The threads without a task. It may dip below zero when a parked task goes on after all.
     idle: AtomicIsize,
@@ -36,13 +37,13 @@ impl<'a> Team<'a> {
     /// Works on `root`, which has no young terms, until it is done or `stop` says so.
     pub fn work(
         pool: &ThreadPool,
-        run: &'a Run<'a>,
+        job: &'a Job<'a>,
         stop: &'a (dyn Fn() -> bool + Sync),
         root: Task,
     ) -> Result<Task, Error> {
-        let idle = AtomicIsize::new(run.threads as isize - 1);
+        let idle = AtomicIsize::new(job.threads as isize - 1);
         let team = Team {
-            run,
+            job,
             stop,
             idle,
             ending: AtomicBool::new(false),
@@ -63,7 +64,7 @@ impl<'a> Team<'a> {
 
     /// Runs a task, and then each parent that it wakes.
     fn serve<'s>(&'s self, scope: &Scope<'s>, task: Task) {
-        let mut worker = Worker::new(self.run).map_err(|error| self.fail(error)).ok();
+        let mut worker = Worker::new(self.job).map_err(|error| self.fail(error)).ok();
         let mut next = Some(task);
         while let Some(mut task) = next.take() {
             if let Some(worker) = worker.as_mut().filter(|_| self.failure.get().is_none()) {
@@ -77,7 +78,8 @@ impl<'a> Team<'a> {
                     .for_each(|(frame, _)| task.end_fork(frame));
             }
             if let Some(mailbox) = task.mailbox.clone().filter(|_| !task.forks.is_empty()) {
-                next = mailbox.park(task);
+                let children = task.forks.len();
+                next = mailbox.park(task, children);
             } else if let Some((mailbox, frame)) = task.parent.take() {
                 next = mailbox.post(frame, task);
             } else {
@@ -89,7 +91,7 @@ impl<'a> Team<'a> {
 
     /// The idle threads that may be given a task.
     fn spare(&self) -> isize {
-        self.idle.load(Relaxed) - isize::from(self.run.code.is_compiling())
+        self.idle.load(Relaxed) - isize::from(self.job.code.is_compiling())
     }
 
     fn fail(&self, error: Error) {
@@ -103,7 +105,7 @@ impl<'a> Team<'a> {
         worker: &mut Worker<'_>,
         task: &mut Task,
     ) -> Result<(), Error> {
-        let tuning = &self.run.tuning;
+        let tuning = &self.job.tuning;
         let mut slices_beside_forks = 0;
         while self.failure.get().is_none() {
             let mail = task
@@ -116,12 +118,12 @@ impl<'a> Team<'a> {
                 break;
             }
             for (frame, child) in mail {
-                task.absorb(frame, child, &self.run.memory)?;
+                task.absorb(frame, child, &self.job.memory)?;
             }
             if (self.stop)() {
                 self.ending.store(true, Relaxed);
             }
-            let crowds_compiler = self.run.code.is_compiling() && self.spare() < 0;
+            let crowds_compiler = self.job.code.is_compiling() && self.spare() < 0;
             let wanted = task.forks.is_empty()
                 && task
                     .parent
@@ -173,17 +175,17 @@ impl<'a> Team<'a> {
         worker: &mut Worker<'_>,
         task: &mut Task,
     ) -> Result<bool, Error> {
-        let (run, mut effort, mut forked) = (self.run, EFFORT, false);
+        let (job, mut effort, mut forked) = (self.job, EFFORT, false);
         // A fork pins the heap, which must not put off its compaction for ever.
         while self.spare() > 0
-            && task.depth < run.threads + SPARE_DEPTH
-            && (task.forks.is_empty() || !run.is_compaction_due(&task.heap))
-            && let Some((frame, header)) = task.frames.oldest_ready(run.arities(), &mut effort)
+            && task.depth < job.threads + SPARE_DEPTH
+            && (task.forks.is_empty() || !job.is_compaction_due(&task.heap))
+            && let Some((frame, header)) = task.frames.oldest_ready(job.arities(), &mut effort)
         {
             effort = effort.saturating_sub(TRIAL_EFFORT);
-            worker.make_room(task, run.tuning.trial)?;
-            let mut child = Task::new(run.tuning.heartbeat);
-            child.frames.reserve(frame.len(), &run.memory)?;
+            worker.make_room(task, job.tuning.trial)?;
+            let mut child = Task::new(job.tuning.heartbeat);
+            child.frames.reserve(frame.len(), &job.memory)?;
             task.frames.settle(frame.clone(), header.waiters);
             let args = &task.frames.words()[frame.start..frame.end - 1];
             child.frames.push(
@@ -196,12 +198,12 @@ impl<'a> Team<'a> {
             );
             task.frames.mark_forked(frame.clone(), header.waiters);
             // A hole that the trial fills in an old node is in the parent's heap.
-            worker.slice(&mut child.frames, &mut task.heap, run.tuning.trial)?;
+            worker.slice(&mut child.frames, &mut task.heap, job.tuning.trial)?;
             worker.report()?;
 
             let frame = frame.end - 1;
             if child.frames.result().is_some() {
-                task.absorb(frame, child, &run.memory)?;
+                task.absorb(frame, child, &job.memory)?;
                 continue;
             }
             worker.promote(&mut [task, &mut child])?;
@@ -210,7 +212,8 @@ impl<'a> Team<'a> {
                 frame,
                 pinned: task.heap.chunks(),
             });
-            child.parent = Some((Arc::clone(task.mailbox.get_or_insert_default()), frame));
+            let mailbox = task.mailbox.get_or_insert_with(|| Arc::new(Mailbox::new()));
+            child.parent = Some((Arc::clone(mailbox), frame));
             child.depth = task.depth + 1;
             self.idle.fetch_sub(1, Relaxed);
             scope.spawn(move |scope| self.serve(scope, child));

@@ -17,7 +17,7 @@ pub fn widen(
     wanted: usize,
     max_steps: usize,
 ) -> Result<(), Error> {
-    let (arities, watch) = (worker.run.arities(), worker.run.watch);
+    let arities = worker.job.arities();
     let mut ready: VecDeque<_> = (1..task.frames.words().len())
         .filter_map(|index| task.frames.ready_frame(index, arities))
         .collect();
@@ -53,7 +53,6 @@ pub fn widen(
         );
         if step % STEPS_BETWEEN_CHECKS == 0 {
             worker.report()?;
-            watch.check()?;
         }
     }
     worker.report()

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use trs_kernels::Term;
 use trs_kernels::cpu::{State, address, stack_pointer};
@@ -12,6 +13,7 @@ use super::heap::{Context, Heap};
 use super::memory::{HUGE_PAGE, Memory, Region};
 use super::task::Task;
 use super::{Tuning, equal};
+use crate::term::{Allowance, InPlace};
 use crate::{Error, Watch};
 
 /// What a step costs the budget by itself, since the budget also stands for time.
@@ -24,15 +26,46 @@ const BUDGET_TO_UNWOUND: usize = 256;
 const NURSERY_TO_SURVIVORS: usize = 16;
 
 /// What all the workers of a run share.
-pub struct Run<'a> {
+pub struct Job<'a> {
     pub code: &'a Code,
     pub watch: &'a Watch,
     pub memory: Memory,
     pub tuning: Tuning,
     pub threads: usize,
+    /// The limit that a step ran into. A rule function cannot fail, so it is noted here.
+    pub failure: OnceLock<Error>,
 }
 
-impl Run<'_> {
+impl Job<'_> {
+    /// # Safety
+    /// As for [`InPlace::new`].
+    pub unsafe fn view(&self) -> InPlace<'_> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            InPlace::new(
+                self.code.program(),
+                self.memory.account.limit() / size_of::<Term>(),
+            )
+        }
+    }
+
+    /// Does work for a rule function, and says how much of the budget that took. After a failure
+    /// it is all of it, and the step may go on with any well-sorted answer: the run ends with it.
+    #[inline]
+    pub fn within_step<T>(
+        &self,
+        work: impl FnOnce(&mut Allowance<'_>) -> Result<T, Error>,
+    ) -> (Option<T>, u64) {
+        if self.failure.get().is_none() {
+            let mut allowance = Allowance::from_account(&self.memory.account, self.watch);
+            match work(&mut allowance) {
+                Ok(answer) => return (Some(answer), allowance.steps()),
+                Err(error) => _ = self.failure.set(error),
+            }
+        }
+        (None, u64::MAX)
+    }
+
     pub fn arities(&self) -> &[usize] {
         self.code.program().arities()
     }
@@ -48,7 +81,7 @@ impl Run<'_> {
         heap.chunks()
             >= self
                 .tuning
-                .compact_at(heap.survivors, self.memory.limit(), self.threads)
+                .compact_at(heap.survivors, self.memory.account.limit(), self.threads)
     }
 }
 
@@ -60,7 +93,7 @@ thread_local! {
 /// The nursery holds the young terms of one task. Before that task leaves the worker, or another
 /// comes, they are promoted.
 pub struct Worker<'a> {
-    pub run: &'a Run<'a>,
+    pub job: &'a Job<'a>,
     stepper: Stepper<'a>,
     nursery: Option<Region>,
     state: State,
@@ -73,22 +106,22 @@ pub struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(run: &'a Run<'a>) -> Result<Self, Error> {
+    pub fn new(job: &'a Job<'a>) -> Result<Self, Error> {
         let stack = stacker::remaining_stack().map_or(0, |left| left.saturating_sub(STACK_MARGIN));
         let state = State {
             top: std::ptr::null_mut(),
             budget: 0,
             rewrites: 0,
-            stack_limit: stack_pointer().saturating_sub(stack.min(run.tuning.stack)),
+            stack_limit: stack_pointer().saturating_sub(stack.min(job.tuning.stack)),
             last_deferred: std::ptr::null_mut(),
             equal: equal::compare,
-            context: std::sync::Arc::as_ptr(run.code.program()).cast(),
+            context: std::ptr::from_ref(job).cast(),
         };
-        let (collect_at, budget) = (run.tuning.least_nursery, run.tuning.heartbeat);
+        let (collect_at, budget) = (job.tuning.least_nursery, job.tuning.heartbeat);
         let nursery = SPARE_NURSERY.try_with(Cell::take).ok().flatten();
         let mut worker = Self {
-            run,
-            stepper: run.code.stepper(),
+            job,
+            stepper: job.code.stepper(),
             nursery,
             state,
             collect_at,
@@ -101,8 +134,8 @@ impl<'a> Worker<'a> {
 
     /// Empties the nursery, and fits it to the code as it is now.
     fn reset_nursery(&mut self) -> Result<(), Error> {
-        self.stepper = self.run.code.stepper();
-        let words = self.run.tuning.most_nursery + self.stepper.overrun();
+        self.stepper = self.job.code.stepper();
+        let words = self.job.tuning.most_nursery + self.stepper.overrun();
         if self
             .nursery
             .as_ref()
@@ -126,7 +159,7 @@ impl<'a> Worker<'a> {
 
     /// The budget for which there is room, if there is room for a step at all.
     fn room(&self) -> Option<usize> {
-        self.run.tuning.most_nursery.checked_sub(self.young_words())
+        self.job.tuning.most_nursery.checked_sub(self.young_words())
     }
 
     /// Room for `words` young words, if they take at most half of the nursery.
@@ -142,7 +175,7 @@ impl<'a> Worker<'a> {
     /// Runs the task for a while, for at most `most` words if the nursery has no better idea.
     pub fn advance(&mut self, task: &mut Task, most: usize) -> Result<(), Error> {
         let budget = self.budget.min(most.max(BUDGET_TO_UNWOUND * self.unwound));
-        let (before, tuning) = (self.young_words(), &self.run.tuning);
+        let (before, tuning) = (self.young_words(), &self.job.tuning);
         self.unwound = 0;
         self.slice(&mut task.frames, &mut task.heap, budget)?;
         self.report()?;
@@ -155,8 +188,7 @@ impl<'a> Worker<'a> {
             .min(4 * self.budget)
             .max(BUDGET_TO_UNWOUND * self.unwound)
             .clamp(tuning.heartbeat, tuning.most_nursery);
-        self.run.watch.check()?;
-        if 2 * self.young_words() >= self.collect_at || self.stepper.is_outdated(self.run.code) {
+        if 2 * self.young_words() >= self.collect_at || self.stepper.is_outdated(self.job.code) {
             self.collect(task)?;
         }
         Ok(())
@@ -174,7 +206,7 @@ impl<'a> Worker<'a> {
             && let Some((index, header)) =
                 frames.top().filter(|(_, header)| header.symbol != FORKED)
         {
-            let start = index - self.run.arities()[header.symbol.index()];
+            let start = index - self.job.arities()[header.symbol.index()];
             self.step(frames, heap, start..index + 1, header)?;
         }
         Ok(())
@@ -207,12 +239,12 @@ impl<'a> Worker<'a> {
         };
         self.state.budget = self.state.budget.min(room as i64);
         self.state.last_deferred = std::ptr::null_mut();
-        let tallied = self.run.code.program().has_tallies().then(|| {
+        let tallied = self.job.code.program().has_tallies().then(|| {
             frames.settle(frame.clone(), header.waiters);
             self.state.rewrites
         });
         let args = &frames.words()[frame.start..frame.end - 1];
-        if Some(header.symbol) == self.run.code.program().fill_helper()
+        if Some(header.symbol) == self.job.code.program().fill_helper()
             && !self.young().contains(&address(args[1]))
         {
             heap.note_hole(address(args[1]).wrapping_add(args[2].payload() as usize));
@@ -220,7 +252,7 @@ impl<'a> Worker<'a> {
         // SAFETY: the frame is ready, frames are roots, and the nursery has room for the budget
         // and the overrun.
         let result = unsafe { self.stepper.step(&mut self.state, header.symbol, args) };
-        debug_assert!(self.young_words() <= self.run.tuning.most_nursery + self.stepper.overrun());
+        debug_assert!(self.young_words() <= self.job.tuning.most_nursery + self.stepper.overrun());
         self.state.budget -= STEP_WORDS;
         if let Some(before) = tallied {
             frames.credit(header.waiters, self.state.rewrites - before);
@@ -236,17 +268,20 @@ impl<'a> Worker<'a> {
             frames.push_deferred(
                 self.state.last_deferred,
                 header.waiters,
-                self.run.arities(),
-                &self.run.memory,
+                self.job.arities(),
+                &self.job.memory,
             )?
         };
         self.unwound = self.unwound.max(frames.words().len() - before);
         Ok(())
     }
 
-    /// Hands the rewrites so far to the watch.
+    /// Hands the rewrites so far to the watch, and fails at any limit.
     pub fn report(&mut self) -> Result<(), Error> {
-        self.run
+        if let Some(failure) = self.job.failure.get() {
+            return Err(failure.clone());
+        }
+        self.job
             .watch
             .count(std::mem::take(&mut self.state.rewrites))
     }
@@ -266,7 +301,7 @@ impl<'a> Worker<'a> {
             least_nursery,
             most_nursery,
             ..
-        } = self.run.tuning;
+        } = self.job.tuning;
         // A larger nursery gives terms time to die, but past a point it only leaves the cache.
         let larger = 2 * self.collect_at;
         self.collect_at = (NURSERY_TO_SURVIVORS * survivors)
@@ -274,11 +309,11 @@ impl<'a> Worker<'a> {
             .min(most_nursery / 8)
             .max(least_nursery);
         let pinned = task.pinned();
-        if self.run.is_compaction_due(&task.heap) && 2 * pinned <= task.heap.chunks() {
+        if self.job.is_compaction_due(&task.heap) && 2 * pinned <= task.heap.chunks() {
             // SAFETY: the frames are all the roots, and forks read only what is pinned.
             unsafe {
                 task.heap
-                    .compact(self.run.context(), pinned, |visit| task.frames.each(visit))?
+                    .compact(self.job.context(), pinned, |visit| task.frames.each(visit))?
             };
         }
         Ok(())
@@ -291,7 +326,7 @@ impl<'a> Worker<'a> {
         for Task { heap, frames, .. } in tasks.iter_mut().map(|task| &mut **task) {
             // SAFETY: frames hold valid terms, and the nursery is reset below.
             survivors += unsafe {
-                heap.promote(self.run.context(), self.young(), |visit| {
+                heap.promote(self.job.context(), self.young(), |visit| {
                     frames.each_young(visit)
                 })?
             };
@@ -301,18 +336,18 @@ impl<'a> Worker<'a> {
     }
 
     /// Lets another worker on this thread use the nursery, which must be empty.
-    pub fn lend_nursery<T>(&mut self, work: impl FnOnce(&'a Run<'a>) -> T) -> Result<T, Error> {
+    pub fn lend_nursery<T>(&mut self, work: impl FnOnce(&'a Job<'a>) -> T) -> Result<T, Error> {
         SPARE_NURSERY
             .try_with(|spare| spare.set(self.nursery.take()))
             .ok();
-        let result = work(self.run);
+        let result = work(self.job);
         self.nursery = SPARE_NURSERY.try_with(Cell::take).ok().flatten();
         self.reset_nursery().map(|()| result)
     }
 
     /// Whether all that the task has is so little that it is best copied out.
     pub fn holds_little(&self, task: &Task) -> bool {
-        task.heap.chunks() == 0 && self.young_words() <= self.run.tuning.heartbeat
+        task.heap.chunks() == 0 && self.young_words() <= self.job.tuning.heartbeat
     }
 }
 

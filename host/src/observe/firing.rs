@@ -1,7 +1,7 @@
 //! One rewrite, and the terms in it, as a trace shows them.
 
 use trs_kernels::{Symbol, Term};
-use trs_lang::{ExprRef, Head, Rule, System};
+use trs_lang::{ExprRef, Head, Rule, System, Tree};
 
 use super::heap::CountedHeap;
 
@@ -85,5 +85,15 @@ impl<'a> Subterm<'a> {
                 .map(|arg| with(Whereabouts::of(arg, bindings)))
                 .collect(),
         }
+    }
+}
+
+impl Tree for Subterm<'_> {
+    fn head(self) -> Head {
+        Head::Symbol(self.symbol())
+    }
+
+    fn args_reversed(self) -> impl Iterator<Item = Self> {
+        self.args().into_iter().rev()
     }
 }

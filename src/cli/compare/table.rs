@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use trs_host::Outcome;
+use trs_host::{Outcome, Watch};
 
 use crate::cli::figures::{duration, grouped, rounded, scaled};
 
@@ -14,7 +14,8 @@ pub struct EngineRun(pub Vec<Outcome>);
 impl EngineRun {
     pub fn agrees_with(&self, other: &Self) -> bool {
         let same = |(a, b): (&Outcome, &Outcome)| {
-            a.rewrites == b.rewrites && a.normal_form == b.normal_form
+            a.rewrites == b.rewrites
+                && a.normal_form.equals(&b.normal_form, &Watch::default()) == Ok(true)
         };
         std::ptr::eq(self, other) || self.0.iter().zip(&other.0).all(same)
     }

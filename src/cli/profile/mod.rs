@@ -9,9 +9,8 @@ use std::sync::Arc;
 
 use trs_host::Watch;
 use trs_host::observe::{Observer, Rulebook, Timeline};
-use trs_lang::Expr;
+use trs_lang::{Abridger, Expr};
 
-use super::abridge::Abridger;
 use super::flags::LimitFlags;
 use super::input::Input;
 use super::signals::OrderlyStop;

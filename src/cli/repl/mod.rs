@@ -240,7 +240,7 @@ impl Dialogue<'_> {
             terminal::say(&statistics.to_string());
         }
         (self.results).keep(name, |text| {
-            outcome.normal_form.write(&rules.notation, text)
+            outcome.normal_form.write(&rules.notation, text, &watch)
         });
         Ok(())
     }

@@ -1,13 +1,17 @@
 //! Terms and rules as text.
 
+mod abridge;
 mod notation;
 mod show;
+mod walk;
 
 use std::borrow::Cow;
 
+pub use abridge::{Abridged, Abridger};
 pub use notation::Notation;
 pub(crate) use notation::spell;
 pub(crate) use show::write_rule;
+pub use walk::{Page, Tree};
 
 /// Escapes what could steer a terminal, end a comment's line, or reorder the text around it.
 pub fn printable(text: &str) -> Cow<'_, str> {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
+use super::{Page, Tree, walk};
 use crate::{ExprRef, Format, Head, Symbol, System, Variable};
 
 /// The pieces from which a term is printed so that it parses back: [`constant`](Self::constant), or
@@ -62,6 +63,22 @@ impl Notation {
 
     pub fn close(&self) -> &str {
         ")"
+    }
+
+    /// Streams a term without variables.
+    pub fn write<P: Page>(&self, term: impl Tree, page: &mut P) -> Result<(), P::Error> {
+        walk::write(term, self.separator(), page, |page, term| {
+            self.start(page, term.head())
+        })
+    }
+
+    #[inline]
+    pub(super) fn start<P: Page>(&self, page: &mut P, head: Head) -> Result<(), P::Error> {
+        match head {
+            Head::Symbol(symbol) => page.put(self.open(symbol)),
+            Head::Number(small) => page.put(&small.value().to_string()),
+            Head::Variable(_) => unreachable!("the term has no variables"),
+        }
     }
 
     /// Unlike [`System::show_term`], this keeps constants apart from the variables of all rules.

@@ -1,6 +1,7 @@
 //! Terms and rules in the syntax of their system.
 
 use super::notation::{separator, spell, write_start};
+use super::walk;
 use crate::{ExprRef, Format, Head, Relation, Rule, System, Variable};
 
 impl ExprRef<'_> {
@@ -11,24 +12,10 @@ impl ExprRef<'_> {
         separator: &str,
         mut start: impl FnMut(&mut String, Head),
     ) {
-        // `None` closes a bracket.
-        let mut pending = vec![Some(self)];
-        while let Some(next) = pending.pop() {
-            match next {
-                None => out.push(')'),
-                Some(term) => {
-                    start(out, term.head());
-                    if term.size() > 1 {
-                        pending.push(None);
-                        pending.extend(term.args_reversed().map(Some));
-                        continue;
-                    }
-                }
-            }
-            if let Some(Some(_)) = pending.last() {
-                out.push_str(separator);
-            }
-        }
+        let Ok(()) = walk::write(self, separator, out, |out, term| {
+            start(out, term.head());
+            Ok(())
+        });
     }
 }
 

@@ -65,7 +65,7 @@ impl Bench {
         let mut text = Vec::new();
         let normal_form = NormalForm::from_snapshot(Arc::clone(&self.program), end);
         normal_form
-            .write(&Notation::new(&self.system), &mut text)
+            .write(&Notation::new(&self.system), &mut text, &Watch::default())
             .unwrap();
         Ok(String::from_utf8(text)
             .unwrap()

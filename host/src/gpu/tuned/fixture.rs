@@ -56,7 +56,7 @@ impl Fixture {
             .cpu
             .run(&self.code, self.start.clone(), &watch)
             .unwrap();
-        assert!(*found == expected, "the normal forms differ");
+        assert_eq!(found.equals(&expected, &watch), Ok(true));
         assert_eq!(rewrites, watch.rewrites());
     }
 }

@@ -1,0 +1,19 @@
+//! One view of a normal form in whatever heap, and over it every operation on whole terms.
+//!
+//! Each takes time linear in the shared graph, or in the text that it writes, and does not recurse.
+//! It pays for its steps and its memory from an [`Allowance`], so the limits of a run stop it.
+
+mod allowance;
+mod copy;
+mod equal;
+mod size;
+mod view;
+mod write;
+
+pub use allowance::{Account, Allowance};
+pub use copy::{Copier, Movable, append_to};
+pub use equal::{Next, compare, equal};
+pub use size::{size, size_up_to};
+pub(crate) use view::InPlace;
+pub use view::{Listed, TermRef, Unit, View};
+pub use write::write;
