@@ -4,13 +4,7 @@ use trs_lang::{Format, Head, SortId, Symbol, System};
 
 /// The parts side by side, with their inputs in order. They share no sort and no symbol.
 pub fn merge<'a>(parts: impl IntoIterator<Item = &'a System>) -> System {
-    let mut whole = System {
-        format: Format::Trs,
-        sorts: Vec::new(),
-        symbols: trs_lang::SymbolDecl::builtins(),
-        rules: Vec::new(),
-        inputs: Vec::new(),
-    };
+    let mut whole = System::new(Format::Trs);
     for part in parts {
         let mut part = part.clone();
         let first_sort = u32::try_from(whole.sorts.len()).unwrap();

@@ -15,6 +15,7 @@ mod parse;
 mod patterns;
 mod print;
 mod problem;
+mod sorts;
 mod source;
 mod stack;
 mod syntax;
@@ -28,8 +29,9 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use expr::{Expr, ExprRef, Head, VariableId};
 pub use load::{Document, TermParser, Warnings, load_bytes, load_file};
 pub use print::{Abridged, Abridger, Notation, Page, Tree, printable};
+pub use sorts::{Element, Feature, SortDecl, SortId, SortKind, TermSort, Width};
 pub use stack::deep;
 pub use system::{
-    Condition, Format, Origin, Relation, Rule, SortId, SymbolDecl, SymbolKind, System, Variable,
+    Condition, Format, Origin, Relation, Rule, SymbolDecl, SymbolKind, System, Unrunnable, Variable,
 };
 pub use trs_kernels::{Builtin, Symbol};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Builtin, Expr, Head, Symbol};
+use crate::{Builtin, Expr, Feature, Head, SortDecl, SortId, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -10,19 +10,6 @@ pub enum Format {
     Rec,
     Ari,
     Tpdb,
-}
-
-/// An index into [`System::sorts`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct SortId(pub u32);
-
-impl SortId {
-    /// Every sort in the declaration of a built-in. It is no index.
-    pub const ANY: Self = Self(u32::MAX);
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -114,20 +101,56 @@ impl Rule {
     }
 }
 
+/// A symbol whose rules can reach what cannot be run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unrunnable {
+    pub symbol: Symbol,
+    pub feature: Feature,
+    /// Where the feature is used.
+    pub origin: Origin,
+}
+
 /// Every term in a system is well sorted, and every variable is bound before it is used.
 #[derive(Clone, Debug)]
 pub struct System {
     pub format: Format,
-    /// An unsorted format has exactly one.
-    pub sorts: Vec<String>,
+    /// The file's own, then the built-in ones that it names. An unsorted format has exactly one.
+    pub sorts: Vec<SortDecl>,
     /// The built-ins, then the file's own in the order of declaration. Indexed by [`Symbol`].
     pub symbols: Vec<SymbolDecl>,
     /// In the order of the file, which is their priority.
     pub rules: Vec<Rule>,
     pub inputs: Vec<Expr>,
+    /// As declared, once for each of their sorts. Input terms may hold them as unknowns.
+    pub variables: Vec<Variable>,
+    /// In the order of their symbols. No term holds one but in a pattern, and their rules are left out.
+    pub unrunnable: Vec<Unrunnable>,
 }
 
 impl System {
+    /// One with nothing but the built-ins.
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            sorts: Vec::new(),
+            symbols: SymbolDecl::builtins(),
+            rules: Vec::new(),
+            inputs: Vec::new(),
+            variables: Vec::new(),
+            unrunnable: Vec::new(),
+        }
+    }
+
+    pub fn sort(&self, id: SortId) -> &SortDecl {
+        &self.sorts[id.index()]
+    }
+
+    /// Why a symbol cannot be run, if it cannot.
+    pub fn obstacle(&self, symbol: Symbol) -> Option<&Unrunnable> {
+        let found = (self.unrunnable).binary_search_by_key(&symbol.0, |entry| entry.symbol.0);
+        found.ok().map(|index| &self.unrunnable[index])
+    }
+
     pub fn decl(&self, symbol: Symbol) -> &SymbolDecl {
         &self.symbols[symbol.index()]
     }

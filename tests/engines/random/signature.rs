@@ -10,7 +10,7 @@ pub const NUMBER: SortId = SortId(1);
 
 #[derive(Default)]
 pub struct Signature {
-    pub sorts: Vec<String>,
+    pub sorts: Vec<trs_lang::SortDecl>,
     pub symbols: Vec<SymbolDecl>,
     /// For each sort. The first takes only earlier sorts, so that every sort has a finite value.
     constructors: Vec<Vec<Symbol>>,
@@ -142,7 +142,8 @@ impl Signature {
 
     fn add_sort(&mut self, name: &str, constructors: Vec<Vec<SortId>>) {
         let sort = self.next_sort();
-        self.sorts.push(format!("{name}{}", sort.0));
+        self.sorts
+            .push(trs_lang::SortDecl::declared(format!("{name}{}", sort.0)));
         let symbols = constructors
             .into_iter()
             .map(|args| self.declare("C", args, sort));

@@ -79,7 +79,7 @@ impl fmt::Debug for Case {
                 let args = symbol
                     .args
                     .iter()
-                    .map(|arg| system.sorts[arg.index()].as_str());
+                    .map(|arg| system.sort(*arg).name.as_str());
                 format!("{}({})", symbol.name, args.collect::<Vec<_>>().join(", "))
             });
             writeln!(

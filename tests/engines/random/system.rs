@@ -49,11 +49,10 @@ pub fn random_system(dice: &Dice) -> System {
     });
     let candidates = candidates.collect();
     let mut system = System {
-        format: Format::Trs,
         sorts: signature.sorts,
         symbols: [trs_lang::SymbolDecl::builtins(), signature.symbols].concat(),
         rules,
-        inputs: Vec::new(),
+        ..System::new(Format::Trs)
     };
     system.inputs = choose_inputs(&system, candidates, dice);
     if dice.percent(15) {
@@ -153,7 +152,7 @@ fn swap_declarations(system: &mut System, dice: &Dice) {
 
 /// Leaves one sort, as in the unsorted formats.
 fn forget_sorts(system: &mut System) {
-    system.sorts = vec!["Term".into()];
+    system.sorts = vec![trs_lang::SortDecl::declared("Term")];
     for symbol in &mut system.symbols[Builtin::COUNT..] {
         symbol.args.fill(SortId(0));
         symbol.sort = SortId(0);

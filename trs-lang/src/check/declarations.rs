@@ -84,7 +84,7 @@ impl<'a> Declarer<'a, '_> {
     /// Undeclared names are variables in ARI, and symbols in TPDB without `SIG`.
     fn unsorted(&mut self, syntax: &Syntax) -> Option<()> {
         const TERM: SortId = SortId(0);
-        self.signature.sorts.push("Term".to_owned());
+        self.signature.sorts.push(crate::SortDecl::declared("Term"));
         let symbol = |this: &mut Self, name, arity: usize| {
             this.symbol(name, vec![TERM; arity.min(limits::ARITY + 1)], TERM)
         };
@@ -137,7 +137,7 @@ impl<'a> Declarer<'a, '_> {
                 return Err(Problem::past_limit(span, "sorts", limits::SORTS));
             }
             self.sorts.insert(name, SortId(self.sorts.len() as u32));
-            self.signature.sorts.push(name.to_owned());
+            self.signature.sorts.push(crate::SortDecl::declared(name));
         }
         Ok(())
     }

@@ -33,11 +33,11 @@ pub(crate) fn system(
     let input = |&term| checker.term(syntax.nodes(term), Role::Input).0;
     let inputs = syntax.inputs.iter().map(input).collect();
     problems.is_empty().then_some(System {
-        format,
         sorts: signature.sorts,
         symbols: signature.symbols,
         rules,
         inputs,
+        ..System::new(format)
     })
 }
 

@@ -6,7 +6,7 @@ use crate::{SortId, Symbol, SymbolDecl, printable};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Signature {
-    pub sorts: Vec<String>,
+    pub sorts: Vec<crate::SortDecl>,
     pub symbols: Vec<SymbolDecl>,
     /// Those of the rules, to explain why a lone term cannot use one.
     pub variable_names: FxHashSet<String>,
@@ -42,6 +42,6 @@ impl Signature {
     }
 
     pub fn sort_name(&self, sort: SortId) -> &str {
-        &self.sorts[sort.index()]
+        &self.sorts[sort.index()].name
     }
 }

@@ -30,7 +30,7 @@ pub(super) fn to_comparisons(system: &mut System, notes: &mut Vec<String>) -> Re
             {
                 let matched = *matched.get_or_insert_with(|| {
                     notes.push("helper rules test the conditions whose pattern holds a defined symbol, and add to the count of rewrites".to_owned());
-                    system.sorts.push("Match".to_owned());
+                    system.sorts.push(crate::SortDecl::declared("Match"));
                     add_symbol(system, "matched", Vec::new(), SortId(system.sorts.len() as u32 - 1))
                 });
                 match_by_helper(system, number, place, matched);

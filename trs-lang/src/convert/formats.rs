@@ -50,7 +50,7 @@ fn add_terms(lines: &mut Lines, system: &System, indent: &str, end: &str) -> Vec
 pub(super) fn argument_sorts<'a>(system: &'a System, decl: &SymbolDecl) -> Vec<&'a str> {
     decl.args
         .iter()
-        .map(|sort| system.sorts[sort.index()].as_str())
+        .map(|sort| system.sort(*sort).name.as_str())
         .collect()
 }
 
@@ -146,7 +146,7 @@ pub(super) fn rec(system: &System, notes: &mut Vec<String>) -> Result<Lines, Ref
 pub(super) fn signature(system: &System, decl: &SymbolDecl) -> String {
     let mut words = vec![decl.name.as_str(), ":"];
     words.extend(argument_sorts(system, decl));
-    words.extend(["->", &system.sorts[decl.sort.index()]]);
+    words.extend(["->", &system.sort(decl.sort).name]);
     words.join(" ")
 }
 
@@ -154,7 +154,7 @@ pub(super) fn ari(system: &System, notes: &mut Vec<String>) -> Result<Lines, Ref
     let mut system = in_format(system, Format::Ari);
     let relation = to_one_relation(&mut system)?;
     // Without sorts, variables of one name need not be told apart.
-    system.sorts = vec!["Term".to_owned()];
+    system.sorts = vec![crate::SortDecl::declared("Term")];
     for variable in system.rules.iter_mut().flat_map(|rule| &mut rule.variables) {
         variable.sort = SortId(0);
     }

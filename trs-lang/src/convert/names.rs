@@ -168,7 +168,10 @@ pub(super) struct Renamed {
 
 impl Renamed {
     pub fn new(mut system: System, spelling: &Spelling<'_>, notes: &mut Vec<String>) -> Self {
-        let sorts = system.sorts.iter_mut().map(|name| (Kind::Sort, name));
+        let sorts = system
+            .sorts
+            .iter_mut()
+            .map(|sort| (Kind::Sort, &mut sort.name));
         Namespace::with(spelling.reserved_sorts.iter().copied()).assign(
             sorts.collect(),
             spelling,
@@ -221,7 +224,7 @@ impl Renamed {
         for variable in &self.variables {
             by_sort[variable.sort.index()].push(variable.name.as_str());
         }
-        let sorts = self.system.sorts.iter().map(String::as_str);
+        let sorts = self.system.sorts.iter().map(|sort| sort.name.as_str());
         sorts.zip(by_sort).filter(|(_, names)| !names.is_empty())
     }
 }

@@ -14,7 +14,11 @@ fn round_trip(system: &System, target: Target) -> (System, Vec<String>) {
 }
 
 fn as_ari(mut system: System) -> System {
-    (system.format, system.sorts, system.inputs) = (Format::Ari, vec!["Term".into()], Vec::new());
+    (system.format, system.sorts, system.inputs) = (
+        Format::Ari,
+        vec![trs_lang::SortDecl::declared("Term")],
+        Vec::new(),
+    );
     for decl in &mut system.symbols[trs_lang::Builtin::COUNT..] {
         decl.args.fill(SortId(0));
         decl.sort = SortId(0);

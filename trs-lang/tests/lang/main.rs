@@ -32,7 +32,7 @@ fn load(text: &str) -> System {
 
 /// Everything that a system says, by name, but for the order of its declarations.
 fn describe(system: &System) -> String {
-    let sort = |sort: &trs_lang::SortId| system.sorts[sort.index()].as_str();
+    let sort = |sort: &trs_lang::SortId| system.sort(*sort).name.as_str();
     let mut lines: Vec<_> = system
         .declared()
         .iter()

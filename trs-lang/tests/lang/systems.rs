@@ -68,11 +68,11 @@ impl Generator {
         });
         let symbols = SymbolDecl::builtins().into_iter().chain(symbols).collect();
         let mut system = System {
-            format: Format::Trs,
-            sorts,
+            sorts: Vec::into_iter(sorts)
+                .map(trs_lang::SortDecl::declared)
+                .collect(),
             symbols,
-            rules: Vec::new(),
-            inputs: Vec::new(),
+            ..System::new(Format::Trs)
         };
         system.rules = (0..self.below(8))
             .map(|_| self.rule(&system, &variables))

@@ -17,7 +17,7 @@ impl Program<'_> {
         let system = self.system;
         let decl = system.decl(symbol);
         let mut sorts = argument_sorts(system, decl);
-        sorts.push(&system.sorts[decl.sort.index()]);
+        sorts.push(&system.sort(decl.sort).name);
         lines.add(format!("{} :: {}", decl.name, sorts.join(" -> ")));
         let mut cases: Vec<_> = rules
             .iter()
