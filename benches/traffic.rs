@@ -1,6 +1,6 @@
 //! What each GPU schedule asks of a device for one rewrite, as the emulator counts it.
 //!
-//! `tests/emulator/run cargo bench --features cuda --bench traffic` takes the paper's three
+//! `tests/emulator/run cargo bench --bench traffic` takes the paper's three
 //! benchmarks. After `--`, it takes any files instead.
 
 use std::error::Error;

@@ -57,13 +57,11 @@ impl Limits {
     pub(crate) fn start(&self) -> Watch {
         Watch::new(trs_host::Limits {
             max_rewrites: self.max_rewrites,
-            max_memory: self
-                .max_memory
-                .unwrap_or_else(|| trs_host::Limits::default().max_memory),
             deadline: self
                 .timeout
                 .and_then(|time| Instant::now().checked_add(time)),
             interrupt: self.interrupt.clone(),
+            ..trs_host::Limits::with_max_memory(self.max_memory)
         })
     }
 }

@@ -64,7 +64,7 @@ impl Rewriter {
             }
             Engine::Gpu | Engine::Sim => gpu::normalise(&self.gpu, &start, watch),
             Engine::Hybrid => {
-                self.gpu.device()?;
+                self.gpu.device(watch)?;
                 self.rules.compile(watch)?;
                 self.run_hybrid(start, Instant::now(), watch)
             }
@@ -90,10 +90,7 @@ impl Rewriter {
         };
         let wants_device = || {
             consider();
-            cfg!(feature = "cuda")
-                && self.upgrade.is_settled()
-                && clock.elapsed() >= WORTH_A_DEVICE
-                && self.gpu.device().is_ok()
+            self.upgrade.is_settled() && clock.elapsed() >= WORTH_A_DEVICE && self.gpu.is_on_offer()
         };
         consider();
         let progress = self
@@ -112,7 +109,7 @@ impl Rewriter {
         let hybrid = Hybrid {
             cpu: &self.cpu,
             code: &self.rules.code,
-            device: self.gpu.device()?,
+            device: self.gpu.device(watch)?,
             load: &|watch| self.gpu.tuned(watch),
             options,
         };

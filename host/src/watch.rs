@@ -11,6 +11,8 @@ pub struct Limits {
     pub max_rewrites: Option<u64>,
     /// Bytes of terms and stacks.
     pub max_memory: usize,
+    /// The same on a GPU, whose memory is not the host's.
+    pub max_device_memory: usize,
     pub deadline: Option<Instant>,
     /// Set from anywhere to stop the run.
     pub interrupt: Option<Arc<AtomicBool>>,
@@ -19,9 +21,17 @@ pub struct Limits {
 impl Default for Limits {
     /// None but on memory: most of what the machine or its container has free.
     fn default() -> Self {
+        Self::with_max_memory(None)
+    }
+}
+
+impl Limits {
+    /// A limit that the user gives holds on a GPU too.
+    pub fn with_max_memory(bytes: Option<usize>) -> Self {
         Self {
             max_rewrites: None,
-            max_memory: crate::memory::default_limit(),
+            max_memory: bytes.unwrap_or_else(crate::memory::default_limit),
+            max_device_memory: bytes.unwrap_or(usize::MAX),
             deadline: None,
             interrupt: None,
         }

@@ -39,14 +39,18 @@ pub fn run() -> Result<(), Failure> {
         ..Limits::default()
     };
     let (options, watch) = (default_options(), Watch::new(limits.clone()));
-    let device = Device::cuda();
+    let device = Device::cuda(&watch);
     report(
         "rustc",
         "missing",
         Rustc::find().and_then(|rustc| describe(&rustc, &watch)),
     )?;
     report("PTX compiler", "missing", ptx_compiler(&watch))?;
-    report("driver", "missing", gpu::driver())?;
+    if matches!(device, Err(Error::Interrupted)) {
+        return Err(Error::Interrupted.into());
+    }
+    let driver = gpu::driver_version().map(|version| format!("for {version}"));
+    report("driver", "missing", driver)?;
     report(
         "device",
         "missing",

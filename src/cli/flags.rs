@@ -122,11 +122,9 @@ impl LimitFlags {
     pub fn counted_from_now(&self) -> Limits {
         Limits {
             max_rewrites: self.max_rewrites,
-            max_memory: self
-                .max_memory
-                .unwrap_or_else(|| Limits::default().max_memory),
             deadline: self.timeout.and_then(|t| Instant::now().checked_add(t)),
             interrupt: Some(signals::interrupt()),
+            ..Limits::with_max_memory(self.max_memory)
         }
     }
 }

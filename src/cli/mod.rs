@@ -25,6 +25,7 @@ mod terminal;
 mod trace;
 mod usage;
 
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Args, FromArgMatches, Subcommand};
@@ -104,11 +105,17 @@ fn dispatch() -> Result<(), Failure> {
 pub fn main() -> ExitCode {
     allocator::spare_addresses();
     signals::install();
-    match dispatch() {
-        Ok(()) => ExitCode::SUCCESS,
+    let status = match dispatch() {
+        Ok(()) => 0,
         Err(failure) => {
             failure.report();
-            ExitCode::from(failure.status())
+            failure.status()
         }
+    };
+    if trs_host::gpu::is_driver_busy() {
+        // A failure to write has been reported already.
+        let _ = std::io::stdout().flush();
+        signals::exit_now(status, "");
     }
+    ExitCode::from(status)
 }

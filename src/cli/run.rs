@@ -37,9 +37,6 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     // The process is about to end, which frees a big system sooner than its destructor would.
     let system = ManuallyDrop::new(Arc::new(args.input.load_with_terms()?));
     let printer = Printer::new(&system, args.print, args.json);
-    if let Some(hint) = trs_host::gpu::unused_gpu_hint(&options.cache) {
-        terminal::note(hint);
-    }
     let runner = Runner::new(&system, options);
     let mut statistics = Statistics::default();
     for term in &system.inputs {

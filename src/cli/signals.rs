@@ -134,7 +134,8 @@ extern "C" fn on_abort(_: c_int) {
     }
 }
 
-fn exit_now(status: u8, message: &str) -> ! {
+/// Runs no destructor and no exit handler.
+pub fn exit_now(status: u8, message: &str) -> ! {
     // SAFETY: the pointer and the length are those of `message`.
     unsafe {
         libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());

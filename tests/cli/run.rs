@@ -137,15 +137,6 @@ fn a_misspelt_subcommand_gets_a_hint() {
         .ends(2, &["`Twice(Z)`", "-e"]);
 }
 
-#[cfg(not(feature = "cuda"))]
-#[test]
-fn a_missing_engine_is_status_4_with_the_cure() {
-    for engine in ["gpu", "hybrid"] {
-        let ran = Sandbox::new().trs(&format!("rules.trs --engine {engine}"));
-        ran.ends(4, &["--features cuda"]);
-    }
-}
-
 #[test]
 fn the_command_describes_itself() {
     let sandbox = Sandbox::new();

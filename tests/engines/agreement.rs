@@ -222,6 +222,7 @@ fn answer(rewriter: &Rewriter, notation: &Notation, term: &Expr, max_rewrites: u
     let watch = Watch::new(Limits {
         max_rewrites: Some(max_rewrites),
         max_memory: 1 << 30,
+        max_device_memory: 1 << 30,
         deadline: Some(Instant::now() + PATIENCE),
         interrupt: None,
     });

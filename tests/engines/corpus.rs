@@ -70,14 +70,12 @@ fn simulated() {
 }
 
 #[test]
-#[cfg(feature = "cuda")]
 #[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_the_gpu() {
     check(&Setup::all(Engine::Gpu));
 }
 
 #[test]
-#[cfg(feature = "cuda")]
 #[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_cpu_and_gpu() {
     check(&Setup::all(Engine::Hybrid));

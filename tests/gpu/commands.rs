@@ -50,34 +50,10 @@ fn limits_end_the_sweeps() {
 }
 
 #[test]
-#[cfg(not(feature = "cuda"))]
-fn a_build_without_the_feature_names_it() {
-    run(&mut Folder::new().trs("rules.trs --engine gpu")).failure(4, "--features cuda");
-}
-
-/// Any library will do for a driver, as it is only loaded.
-#[test]
-#[cfg(all(target_os = "linux", not(feature = "cuda")))]
-fn a_build_without_the_feature_mentions_a_driver_once() {
-    let folder = Folder::new();
-    std::fs::write(folder.path("cuda.rs"), "").unwrap();
-    let mut rustc = std::process::Command::new("rustc");
-    rustc.arg("--crate-type=cdylib").arg(folder.path("cuda.rs"));
-    run(rustc.arg("-o").arg(folder.path("libcuda.so.1"))).success();
-    let mut command = folder.trs("rules.trs");
-    command
-        .env("TRS_CACHE", folder.path("cache"))
-        .env("LD_LIBRARY_PATH", folder.path(""));
-    let hints = [(); 2].map(|()| run(&mut command).success().err.contains("--features cuda"));
-    assert_eq!(hints, [true, false]);
-}
-
-#[test]
-#[cfg(not(feature = "cuda"))]
 fn compare_without_a_gpu_counts_sweeps_and_shows_no_time_for_them() {
     let folder = Folder::new();
     folder.use_example("merge-sort");
-    let table = run(&mut folder.trs("compare rules.trs -e Sort(Down(5))"))
+    let table = run(&mut folder.trs_without_driver("compare rules.trs -e Sort(Down(5))"))
         .success()
         .out;
     assert!(table.starts_with("No GPU"), "{table}");
@@ -97,16 +73,15 @@ pub fn assert_untimed_rows(table: &str, engine: &str) {
 }
 
 #[test]
-#[cfg(not(feature = "cuda"))]
 fn doctor_tests_the_engines_and_gives_cures() {
     let folder = Folder::new();
-    let report = run(&mut folder.trs("doctor")).success().out;
+    let report = run(&mut folder.trs_without_driver("doctor")).success().out;
     assert_eq!(
         report.matches("the self-test passes").count(),
         4,
         "{report}"
     );
-    assert!(report.contains("--features cuda"), "{report}");
+    assert!(report.contains("cure: install the driver"), "{report}");
     let ended = run(folder.trs("doctor").env("PATH", "").env_remove("RUSTC"));
     assert_eq!(ended.status, Some(4));
     assert!(

@@ -30,12 +30,12 @@ fn a_wide_term_that_outgrows_the_store_gives_the_cpus_result_with_any_seed() {
     };
     let expected = result(&mut folder.trs("rules.trs --engine interp --json"));
     for seed in ["1", "2", "3"] {
-        // With no compiler to be found, this is the PTX of the build script.
         let mut command = gpu(&folder, "paper", "");
-        command
-            .env("EMULATOR_SEED", seed)
-            .env("PATH", "")
-            .env_remove("RUSTC");
+        command.env("EMULATOR_SEED", seed);
+        if cfg!(feature = "cuda") {
+            // With no compiler to be found, this is the PTX of the build script.
+            command.env("PATH", "").env_remove("RUSTC");
+        }
         assert!(result(&mut command) == expected, "seed {seed}");
     }
 }
@@ -57,6 +57,14 @@ fn a_full_device_is_a_limit() {
         let mut command = gpu(&folder, schedule, "-e Bloom(Zero)");
         run(command.env("EMULATOR_MEMORY", "2000000")).failure(3, "the GPU's memory is full");
     }
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn the_papers_store_grows_by_less_when_the_device_refuses_what_it_calls_free() {
+    let folder = Folder::new();
+    let mut command = gpu(&folder, "paper", BUSH);
+    run(command.envs([("EMULATOR_MEMORY", "400K"), ("EMULATOR_OVERSTATE", "50")])).right_bush();
 }
 
 #[test]
@@ -99,23 +107,12 @@ fn whichever_driver_call_fails_the_result_is_right_or_absent() {
 
 #[test]
 #[ignore = "needs tests/emulator/run"]
-fn codes_that_are_newer_than_cust_are_reported_as_they_are() {
+fn codes_are_reported_as_they_are_even_if_unknown() {
     let folder = Folder::new();
     for (code, words) in [("46", "the GPU is busy"), ("919", "CUDA error 919")] {
         let failing = [("EMULATOR_FAIL_CALL", "1"), ("EMULATOR_FAIL_CODE", code)];
         run(gpu(&folder, "paper", "").envs(failing)).failure(4, words);
     }
-}
-
-#[test]
-fn without_a_driver_only_the_gpu_is_missing() {
-    let folder = Folder::new();
-    // This ends the search, should the machine have a real one.
-    fs::write(folder.path("libcuda.so.1"), "").unwrap();
-    let with = |flags| run(folder.trs(flags).env("LD_LIBRARY_PATH", folder.path("")));
-    with("rules.trs --engine gpu").failure(4, "install the driver");
-    with("rules.trs --engine hybrid").failure(4, "install the driver");
-    with("rules.trs --json").right_result();
 }
 
 #[test]

@@ -1,12 +1,11 @@
 //! The GPU path from the outside. The ignored tests need the tools that their reasons name, and all
-//! run under `tests/emulator/run cargo test --features cuda --test gpu -- --include-ignored`.
+//! run under `tests/emulator/run cargo test --test gpu -- --include-ignored`.
 
 mod commands;
-#[cfg(feature = "cuda")]
+mod driver;
 mod emulated;
 mod ptx;
 mod rust_cuda;
-#[cfg(feature = "cuda")]
 mod tuned;
 
 use std::path::{Path, PathBuf};
@@ -16,7 +15,8 @@ use std::{env, fs};
 /// Rules of no example, with sharing, a condition, a repeated variable and a stuck term.
 const RULES: &str = "
 sort Nat = struct Zero | S(Nat) | Leaves(Tree) | Plus(Nat, Nat) | Half(Nat) | Same(Nat, Nat);
-     Tree = struct Leaf | Node(Tree, Tree) | Grow(Nat) | Bush(Nat, Nat) | Bloom(Nat) | Spin;
+     Tree = struct Leaf | Node(Tree, Tree) | Grow(Nat) | Bush(Nat, Nat) | Bloom(Nat) | Spin
+                 | Whirl(Nat, Nat);
 var  N, M : Nat; T, U : Tree;
 eqn  Grow(N) = Leaf if N == Zero;
      Grow(S(N)) = Node(Grow(N), Grow(N));
@@ -29,6 +29,8 @@ eqn  Grow(N) = Leaf if N == Zero;
      Bush(S(N), M) = Node(Bush(N, M), Bush(N, N));
      Bloom(N) = Node(Bloom(S(N)), Bloom(Half(N)));
      Spin = Spin;
+     Whirl(Zero, M) = Whirl(Zero, M);
+     Whirl(S(N), M) = Node(Whirl(N, M), Whirl(N, S(M)));
 input Same(Leaves(Grow(S(S(Zero)))), Plus(S(S(Zero)), S(S(Zero))));
 ";
 const NORMAL_FORM: &str = "Half(S(S(S(S(Zero)))))";
@@ -36,7 +38,6 @@ const NORMAL_FORM: &str = "Half(S(S(S(S(Zero)))))";
 const REWRITES: u64 = 21;
 
 /// Flags for a term that is wide, and outgrows the first store of the paper's schedule.
-#[cfg(feature = "cuda")]
 const BUSH: &str = "--print size -e Bush(S(S(S(S(S(S(S(S(S(S(S(S(Zero)))))))))))),Zero)";
 
 const EXAMPLES: [&str; 4] = [
@@ -73,6 +74,14 @@ impl Folder {
             .args(arguments.split_whitespace())
             .current_dir(self.0.path());
         command.env("TRS_CACHE", cache());
+        command
+    }
+
+    /// An empty file ends the search for a driver, should the machine have one.
+    fn trs_without_driver(&self, arguments: &str) -> Command {
+        fs::write(self.path("libcuda.so.1"), "").unwrap();
+        let mut command = self.trs(arguments);
+        command.env("LD_LIBRARY_PATH", self.path(""));
         command
     }
 
@@ -122,7 +131,6 @@ impl Ended {
     }
 
     /// It grew [`BUSH`] to 2^12 leaves, with one rewrite for each node.
-    #[cfg(feature = "cuda")]
     #[track_caller]
     fn right_bush(self) {
         let json: serde_json::Value = serde_json::from_str(&self.success().out).unwrap();

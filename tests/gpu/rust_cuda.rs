@@ -73,7 +73,6 @@ fn the_projects_kernels_type_check_against_the_published_cuda_std() {
 
 /// What only the device compiles is compiled by rustc's own back end, with a stand-in for `cuda_std`.
 #[test]
-#[cfg(feature = "cuda")]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
 fn the_projects_kernels_run_with_the_instructions_of_cuda_std() {
     use trs_host::gpu::PtxRustc;

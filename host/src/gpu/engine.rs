@@ -12,17 +12,17 @@ pub fn normalise(rules: &GpuRules, start: &Snapshot, watch: &Watch) -> Result<Ou
     let clock;
     let (end, stats) = match options.schedule {
         Schedule::Paper => {
-            let session = Session::new(rules.paper(watch)?, watch.limits.max_memory)?;
+            let session = Session::new(rules.paper(watch)?, &watch.limits)?;
             clock = Instant::now();
             // SAFETY: the module is made of this program, which is plain under this schedule.
             unsafe { paper::run(&session, program, start, watch, options.stress) }?
         }
         Schedule::Tuned => {
-            let session = Session::new(rules.tuned(watch)?, watch.limits.max_memory)?;
+            let session = Session::new(rules.tuned(watch)?, &watch.limits)?;
             clock = Instant::now();
             let tuning = tuned::Tuning::new(options.stress);
             // SAFETY: the module is made of this program.
-            unsafe { tuned::Run::new(&session, program, tuning, start, watch) }?.finish(watch)?
+            unsafe { tuned::Run::new(&session, program, tuning, start) }?.finish(watch)?
         }
     };
     Ok(Outcome {

@@ -1,29 +1,29 @@
-//! Tells the owner of a GPU that this build cannot use it.
+//! Tells the owner of a GPU why `auto` leaves it unused.
 
 use std::fs::File;
+use std::io::ErrorKind::AlreadyExists;
 
-use libloading::Library;
+use trs_compiler::Fingerprint;
 
-use crate::compile::Cache;
+use crate::{Error, Options};
 
-/// Loads NVIDIA's driver for good, as it is not made to be unloaded.
-pub fn load_driver() -> Result<&'static Library, libloading::Error> {
-    // SAFETY: the driver's initialisers are made to run in any process.
-    let driver = unsafe { Library::new("libcuda.so.1") }?;
-    Ok(Box::leak(Box::new(driver)))
-}
-
-/// A note for a build without the feature `cuda` that finds a driver. A file in the cache records
-/// that it was given. Where that cannot be written there is no note, rather than one on every run.
-pub fn unused_gpu_hint(cache: &Cache) -> Option<&'static str> {
-    let given = cache.folder().join("gpu-hint-given");
-    let is_due = !cfg!(feature = "cuda")
-        && !given.exists()
-        && load_driver().is_ok()
-        && cache.problem().is_none()
-        && File::create_new(given).is_ok();
-    is_due.then_some(
-        "there is an NVIDIA driver here; to rewrite on the GPU, build trs with `--features cuda` \
-         (this is said once)",
-    )
+/// Says it once for each reason, which a file in the cache records. Where that cannot be written,
+/// it is said on every run.
+pub fn explain_unused_gpu(error: &Error, options: &Options) {
+    let note = match error {
+        Error::Unavailable { problem, cure } => {
+            let problem = problem.lines().next().unwrap_or_default();
+            format!("the GPU is left unused, because {problem}; to use it, {cure}")
+        }
+        _ => format!("the GPU is left unused, because {error}"),
+    };
+    let cache = &options.cache;
+    let record = format!("trs-said-{}", Fingerprint::of(&note));
+    let was_said = || {
+        let record = File::create_new(cache.folder().join(record));
+        record.is_err_and(|error| error.kind() == AlreadyExists)
+    };
+    if options.note.is_some() && (cache.problem().is_some() || !was_said()) {
+        options.tell(&note);
+    }
 }

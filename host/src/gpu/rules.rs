@@ -1,6 +1,7 @@
 //! The rules as a device runs them: kernels from wherever they are found, loaded on first need.
 
 use std::slice;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -10,16 +11,20 @@ use trs_kernels::gpu::tuned::Tuned;
 use trs_kernels::gpu::{Kernels, SimFn};
 use trs_lang::System;
 
+use super::device::is_absence;
+use super::hint::explain_unused_gpu;
 use super::source::GROUPS;
 use super::{Device, KernelSource, Module, PtxCompiler, ptx};
 use crate::compile::{CompileTime, Library, Recipe, Rustc};
-use crate::{Engine, Error, Interpreter, Options, Prebuilt, Watch};
+use crate::{Engine, Error, Interpreter, Limit, Options, Prebuilt, Watch};
 
 pub struct GpuRules {
     system: Arc<System>,
     pub program: Arc<Program>,
     pub options: Options,
-    device: OnceLock<Result<Device, Error>>,
+    device: OnceLock<Device>,
+    /// Set when `auto` has found that it must do without the GPU.
+    given_up: AtomicBool,
     paper: OnceLock<Module<Paper>>,
     tuned: OnceLock<Module<Tuned>>,
     /// Held by the one thread that may load a module.
@@ -35,6 +40,7 @@ impl GpuRules {
             program,
             options,
             device: OnceLock::new(),
+            given_up: AtomicBool::new(false),
             paper: OnceLock::new(),
             tuned: OnceLock::new(),
             loading: Mutex::new(()),
@@ -43,12 +49,22 @@ impl GpuRules {
     }
 
     /// Host threads for the engine `sim`, else a GPU. This creates no context.
-    pub fn device(&self) -> Result<&Device, Error> {
-        let find = || match self.options.engine {
-            Engine::Sim => Ok(Device::sim(self.options.threads, self.options.stress)),
-            _ => Device::cuda(),
+    pub fn device(&self, watch: &Watch) -> Result<&Device, Error> {
+        if let Some(device) = self.device.get() {
+            return Ok(device);
+        }
+        let device = match self.options.engine {
+            Engine::Sim => Device::sim(self.options.threads, self.options.stress),
+            _ => Device::cuda(watch)?,
         };
-        self.device.get_or_init(find).as_ref().map_err(Error::clone)
+        Ok(self.device.get_or_init(|| device))
+    }
+
+    /// Whether `auto` has a GPU to turn to. The first call starts the driver, and none waits for it.
+    pub fn is_on_offer(&self) -> bool {
+        !self.given_up.load(Relaxed)
+            && Device::cuda_if_started()
+                .is_some_and(|found| found.inspect_err(|error| self.give_up(error)).is_ok())
     }
 
     pub fn paper(&self, watch: &Watch) -> Result<&Module<Paper>, Error> {
@@ -64,7 +80,28 @@ impl GpuRules {
         self.compile_time.take()
     }
 
+    /// Under `auto`, which can do without a GPU, the user hears why it has to.
+    fn give_up(&self, error: &Error) {
+        if self.options.engine == Engine::Auto
+            && !matches!(error, Error::Interrupted | Error::Limit(Limit::Time))
+            && !self.given_up.swap(true, Relaxed)
+            && !is_absence(error)
+        {
+            explain_unused_gpu(error, &self.options);
+        }
+    }
+
     fn module<'a, K: Kernels>(
+        &self,
+        place: &'a OnceLock<Module<K>>,
+        watch: &Watch,
+    ) -> Result<&'a Module<K>, Error> {
+        self.start_loading(place, watch)
+            .and_then(|module| module.wait_until_ready(watch).map(|()| module))
+            .inspect_err(|error| self.give_up(error))
+    }
+
+    fn start_loading<'a, K: Kernels>(
         &self,
         place: &'a OnceLock<Module<K>>,
         watch: &Watch,
@@ -73,13 +110,13 @@ impl GpuRules {
         if let Some(module) = place.get() {
             return Ok(module);
         }
-        let device = self.device()?;
+        let device = self.device(watch)?;
         let rules = Fingerprint::of_rules(&self.system);
         let prebuilt = Prebuilt::find(self.options.prebuilt, rules, self.program.variant());
         let module = if device.runs_ptx() {
             let source = KernelSource::new::<K>(&self.system, &self.program);
             let ptx = self.ptx(&source, prebuilt, watch)?;
-            Module::of_ptx(device, &ptx, source.entry_names())?
+            Module::of_ptx(device, ptx, source.entry_names())
         } else {
             self.host_module(device, prebuilt, watch)?
         };

@@ -126,6 +126,13 @@ impl<'a> Journey<'a, '_> {
             false => (Progress::Paused(term), load(self.watch)),
         };
         match (progress, loaded) {
+            // The loader has said why.
+            (Progress::Paused(term), Err(error))
+                if self.is_optional() && is_the_devices(&error) =>
+            {
+                let Hybrid { cpu, code, .. } = *self.hybrid;
+                cpu.run(code, term, self.watch).map(Progress::Done)
+            }
             (Progress::Paused(term), Err(error)) => self.give_up(term, error),
             (progress, loaded) => {
                 self.module = loaded.ok();

@@ -37,14 +37,14 @@ impl Stay<'_> {
     /// The module and the term are of the program.
     pub unsafe fn run(&self, term: &Snapshot, watch: &Watch) -> Result<End, Error> {
         let arrival = Instant::now();
-        let session = Session::new(self.module, watch.limits.max_memory)?;
+        let session = Session::new(self.module, &watch.limits)?;
         let tuning = Tuning {
             // Work that has become narrow would else stay for the rest of a long launch.
             fewest_warps: self.thresholds.narrow.div_ceil(GPU_SIZE),
             ..Tuning::new(self.stress)
         };
         // SAFETY: the caller's promise.
-        let mut run = unsafe { Run::new(&session, self.program, tuning, term, watch)? };
+        let mut run = unsafe { Run::new(&session, self.program, tuning, term)? };
 
         let (start, before) = (Instant::now(), watch.rewrites());
         let trial = self.thresholds.trial(start - arrival);

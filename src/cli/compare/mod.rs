@@ -44,7 +44,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         shortcuts: !args.no_shortcuts,
         ..default_options()
     };
-    let device = Device::cuda();
+    let device = Device::cuda(&Watch::new(limits.clone()));
     let has_real_device = device.as_ref().is_ok_and(Device::is_real);
     let mut out = io::stdout();
     writeln!(out, "{}\n\n{}", describe(&device), table::heading())?;

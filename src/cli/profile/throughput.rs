@@ -28,7 +28,8 @@ pub fn on_real_device(
     term: ExprRef<'_>,
     limits: Limits,
 ) -> Result<Option<Throughput>, Failure> {
-    let Some(device) = Device::cuda().ok().filter(Device::is_real) else {
+    let device = Device::cuda(&Watch::new(limits.clone()));
+    let Some(device) = device.ok().filter(Device::is_real) else {
         return Ok(None);
     };
     let options = Options {

@@ -101,14 +101,12 @@ fn simulated_on_compiled_kernels() {
 }
 
 #[test]
-#[cfg(feature = "cuda")]
 #[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_the_gpu() {
     check(&Setup::all(Engine::Gpu), 1, 2);
 }
 
 #[test]
-#[cfg(feature = "cuda")]
 #[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_cpu_and_gpu() {
     check(&Setup::all(Engine::Hybrid), 1, 2);

@@ -28,19 +28,48 @@ unsafe impl Word for Term {}
 pub(super) struct Account<'a> {
     memory: &'a dyn Memory,
     allowance: Cell<usize>,
+    /// What the device calls free, but has been seen not to grant.
+    overstated: Cell<usize>,
+    /// The most bytes that one copy may take on the host.
+    max_download: usize,
 }
 
 impl<'a> Account<'a> {
-    pub fn new(memory: &'a dyn Memory, allowance: usize) -> Self {
+    pub fn new(memory: &'a dyn Memory, allowance: usize, max_download: usize) -> Self {
         Self {
             memory,
             allowance: Cell::new(allowance),
+            overstated: Cell::new(0),
+            max_download,
         }
     }
 
     pub fn available(&self) -> Result<usize, Error> {
-        let on_device = self.memory.available()?.unwrap_or(usize::MAX);
-        Ok(on_device.min(self.allowance.get()))
+        Ok(self.on_device()?.min(self.allowance.get()))
+    }
+
+    pub fn ceiling(&self) -> Result<Limit, Error> {
+        Ok(match self.on_device()? < self.allowance.get() {
+            true => Limit::DeviceMemory,
+            false => Limit::Memory,
+        })
+    }
+
+    fn on_device(&self) -> Result<usize, Error> {
+        let said = self.memory.available()?;
+        Ok(said.map_or(usize::MAX, |it| it.saturating_sub(self.overstated.get())))
+    }
+
+    fn allocate(&self, bytes: usize) -> Result<u64, Error> {
+        let address = self.memory.allocate(bytes);
+        if address == Err(Error::Limit(Limit::DeviceMemory))
+            && let Some(said) = self.memory.available()?
+            && said >= bytes
+        {
+            let gap = said - (bytes - bytes.div_ceil(16));
+            self.overstated.update(|known| known.max(gap));
+        }
+        address
     }
 }
 
@@ -60,7 +89,7 @@ impl<'a, T: Word> Buffer<'a, T> {
             .ok_or(Error::Limit(Limit::Memory))?;
         let address = match bytes {
             0 => 0,
-            _ => account.memory.allocate(bytes)?,
+            _ => account.allocate(bytes)?,
         };
         account.allowance.update(|left| left - bytes);
         Ok(Self {
@@ -108,13 +137,18 @@ impl<'a, T: Word> Buffer<'a, T> {
 
     /// Fails with `Limit::Memory` if the host has no room for the copy.
     pub fn read(&self, range: Range<usize>) -> Result<Vec<T>, Error> {
-        let mut values = Vec::new();
-        values
-            .try_reserve_exact(range.len())
-            .map_err(|_| Error::Limit(Limit::Memory))?;
-        // SAFETY: any bytes are a `T`.
-        values.resize(range.len(), unsafe { std::mem::zeroed() });
-        self.read_into(range.start, &mut values)?;
+        let (mut values, len) = (Vec::<T>::new(), range.len());
+        if len > self.account.max_download / size_of::<T>()
+            || values.try_reserve_exact(len).is_err()
+        {
+            return Err(Error::Limit(Limit::Memory));
+        }
+        self.with_bytes(range, |memory, from, bytes| {
+            // SAFETY: the range is this buffer's, and `values` has room for it.
+            unsafe { memory.read(values.as_mut_ptr().cast(), from, bytes) }
+        })?;
+        // SAFETY: so many have been written, and any bytes are a `T`.
+        unsafe { values.set_len(len) };
         Ok(values)
     }
 

@@ -1,52 +1,43 @@
 //! One interface to a CUDA device and to host threads that stand in for one.
 
 mod buffer;
-#[cfg(feature = "cuda")]
 mod cuda;
+mod errand;
 mod session;
 mod sim;
 
 use std::any::Any;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use trs_kernels::RuleSet;
 use trs_kernels::gpu::{Kernel, Kernels, SimFn, run_threads};
 
 pub use buffer::{Buffer, Word};
+pub(super) use cuda::is_absence;
+pub use cuda::version as driver_version;
+use errand::Errand;
+pub use errand::is_driver_busy;
 pub use session::Session;
 
-use crate::Error;
+use crate::{Error, Watch};
 
-/// What NVIDIA's driver is, if there is one.
-#[cfg(feature = "cuda")]
-pub fn driver() -> Result<String, Error> {
-    cuda::version().map(|version| format!("for CUDA {version}"))
-}
-
-#[cfg(not(feature = "cuda"))]
-pub fn driver() -> Result<String, Error> {
-    match super::hint::load_driver() {
-        Ok(_) => Ok("installed, but not used".into()),
-        Err(why) => Err(Error::Unavailable {
-            problem: format!("there is no working NVIDIA driver ({why})"),
-            cure: "install the driver of your GPU, if you have one".into(),
-        }),
-    }
-}
+/// The driver starts once in a process.
+static FIRST_GPU: LazyLock<Errand<Device>> = LazyLock::new(|| Errand::start(cuda::find));
 
 #[derive(Clone)]
 pub struct Device {
     name: String,
     real: bool,
+    multiprocessors: u32,
     lanes: u32,
+    l2_bytes: Option<usize>,
     backend: Backend,
 }
 
 #[derive(Clone)]
 enum Backend {
     Sim(Arc<sim::Sim>),
-    #[cfg(feature = "cuda")]
-    Cuda(Arc<cuda::Cuda>),
+    Cuda(cuda::Cuda),
 }
 
 impl Device {
@@ -56,32 +47,21 @@ impl Device {
         Self {
             name: "host threads".into(),
             real: false,
+            multiprocessors: 2,
             lanes: if stress { 64 } else { 2048 },
+            l2_bytes: None,
             backend: Backend::Sim(Arc::new(sim::Sim::new(threads, stress))),
         }
     }
 
     /// The first CUDA device. No context is created until a module is loaded.
-    #[cfg(feature = "cuda")]
-    pub fn cuda() -> Result<Self, Error> {
-        let cuda = cuda::Cuda::find()?;
-        let name = cuda.name()?;
-        Ok(Self {
-            real: !name.to_lowercase().contains("emulator"),
-            name,
-            lanes: cuda.lanes()?,
-            backend: Backend::Cuda(Arc::new(cuda)),
-        })
+    pub fn cuda(watch: &Watch) -> Result<Self, Error> {
+        FIRST_GPU.wait(watch)
     }
 
-    #[cfg(not(feature = "cuda"))]
-    pub fn cuda() -> Result<Self, Error> {
-        Err(Error::Unavailable {
-            problem: "this build of trs has no GPU support".into(),
-            cure: "build it with `--features cuda`, or use `--engine sim` to run the GPU's \
-                   kernels on the CPU"
-                .into(),
-        })
+    /// [`cuda`](Self::cuda) without the wait: nothing while the driver is starting.
+    pub fn cuda_if_started() -> Option<Result<Self, Error>> {
+        FIRST_GPU.poll()
     }
 
     pub fn name(&self) -> &str {
@@ -102,21 +82,29 @@ impl Device {
     pub fn lanes(&self) -> u32 {
         self.lanes
     }
+
+    pub fn multiprocessors(&self) -> u32 {
+        self.multiprocessors
+    }
+
+    /// The size of the cache that all multiprocessors share, if there is one.
+    pub fn l2_bytes(&self) -> Option<usize> {
+        self.l2_bytes
+    }
 }
 
 /// The kernels of the schedule `K` with the rules of one program, on a device.
 pub struct Module<K: Kernels> {
     device: Device,
-    code: Code<K>,
+    code: KernelCode<K>,
 }
 
 /// Runs some threads of a launch. It is called only under the promise of [`Session::launch`].
 type HostCode<P> = Box<dyn Fn(Kernel, &P, std::ops::Range<u32>) + Send + Sync>;
 
-enum Code<K: Kernels> {
+enum KernelCode<K: Kernels> {
     Host(HostCode<K::Params>),
-    #[cfg(feature = "cuda")]
-    Ptx(cuda::Loaded),
+    Ptx(Errand<Arc<cuda::PtxModule>>),
 }
 
 impl<K: Kernels> Module<K> {
@@ -161,23 +149,31 @@ impl<K: Kernels> Module<K> {
         assert!(!device.runs_ptx(), "host code cannot run on a GPU");
         Self {
             device: device.clone(),
-            code: Code::Host(code),
+            code: KernelCode::Host(code),
         }
     }
 
-    /// Loads PTX whose kernels have these names, which creates the device's context.
+    /// Starts to load PTX whose kernels have these names, which creates the device's context. The
+    /// module can be used once it [is ready](Self::wait_until_ready).
     ///
     /// # Panics
     /// If the device does not run PTX.
-    #[cfg_attr(not(feature = "cuda"), expect(unused_variables))]
-    pub fn of_ptx(device: &Device, ptx: &str, entry_names: Vec<String>) -> Result<Self, Error> {
-        match &device.backend {
-            Backend::Sim(_) => panic!("host threads cannot run PTX"),
-            #[cfg(feature = "cuda")]
-            Backend::Cuda(cuda) => Ok(Self {
-                device: device.clone(),
-                code: Code::Ptx(cuda.load(ptx, entry_names)?),
-            }),
+    pub fn of_ptx(device: &Device, ptx: String, entry_names: Vec<String>) -> Self {
+        let Backend::Cuda(cuda) = device.backend else {
+            panic!("host threads cannot run PTX")
+        };
+        let load = move || cuda::PtxModule::load(cuda, &ptx, &entry_names).map(Arc::new);
+        Self {
+            device: device.clone(),
+            code: KernelCode::Ptx(Errand::start(load)),
+        }
+    }
+
+    /// If `watch` ends the wait, the driver goes on loading.
+    pub fn wait_until_ready(&self, watch: &Watch) -> Result<(), Error> {
+        match &self.code {
+            KernelCode::Host(_) => Ok(()),
+            KernelCode::Ptx(loading) => loading.wait(watch).map(drop),
         }
     }
 

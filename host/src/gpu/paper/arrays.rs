@@ -112,7 +112,13 @@ impl<'a> Arrays<'a> {
         let free = session.free_memory()?.saturating_sub(old * held_twice);
         // An eighth is left for the driver's rounding. If that leaves too little to be worth a
         // move, the allocation below fails, and so names the limit that is in the way.
-        let extra = (free / bytes / 8 * 7).clamp(old.div_ceil(16), old);
+        let least = old.div_ceil(16);
+        let wanted = (free / bytes / 8 * 7).clamp(least, old);
+        // A move cannot stop half way, so the device first shows what it really grants.
+        let needs = |extra: usize| old * held_twice + extra * bytes;
+        let granted = session.allocate_at_most::<u8>(needs(least), needs(wanted))?;
+        let extra = (granted.len() - needs(0)) / bytes;
+        drop(granted);
         let capacity = (old + extra).min(max_slots(self.arity));
         if capacity == old {
             return Err(Error::Limit(Limit::DeviceMemory));

@@ -55,7 +55,7 @@ impl Bench {
         max_memory: usize,
         mut after_sweep: impl FnMut(&Run<'_>),
     ) -> Result<String, Error> {
-        let session = Session::new(&self.module, max_memory)?;
+        let session = Session::new(&self.module, &Limits::with_max_memory(Some(max_memory)))?;
         let start = Snapshot::of_input(&self.program, self.system.inputs[0].root());
         let mut run = Run::new(&session, &self.program, &start, 0)?;
         while run.sweep(&self.watch)? {
@@ -173,7 +173,7 @@ fn the_free_list_is_brought_back_into_the_ring() {
 #[test]
 fn a_store_whose_indices_or_counts_could_pass_32_bits_is_refused() {
     let bench = Bench::new("Zero", 1);
-    let session = Session::new(&bench.module, usize::MAX).unwrap();
+    let session = Session::new(&bench.module, &Limits::default()).unwrap();
     for (arity, slots) in [(0, 1 << 32), (1, (1 << 32) - 1), (4, 1 << 30)] {
         let refusal = Arrays::new(&session, arity, slots, 0).err();
         assert_eq!(refusal, Some(Error::Limit(Limit::DeviceMemory)));

@@ -53,7 +53,6 @@ impl<'a> Run<'a> {
         program: &Program,
         tuning: Tuning,
         snapshot: &Snapshot,
-        watch: &Watch,
     ) -> Result<Self, Error> {
         let arities: Vec<_> = program
             .arities()
@@ -61,11 +60,7 @@ impl<'a> Run<'a> {
             .map(|&arity| arity as u32)
             .collect();
         let (device, free) = (session.device(), session.free_memory()?);
-        let ceiling = if free < watch.limits.max_memory {
-            Limit::DeviceMemory
-        } else {
-            Limit::Memory
-        };
+        let ceiling = session.ceiling()?;
         let bytes = free.saturating_sub(size_of_val(&*arities));
         // The session may run either form of the rules.
         let words = emitted_bounds(program)

@@ -20,17 +20,9 @@ fn with_run<T>(
     work: impl FnOnce(Run<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let module = fixture.module(&Device::sim(4, stress));
-    let session = Session::new(&module, watch.limits.max_memory)?;
+    let session = Session::new(&module, &watch.limits)?;
     // SAFETY: the module and the term are of the fixture's program.
-    work(unsafe {
-        Run::new(
-            &session,
-            &fixture.program,
-            Tuning::new(stress),
-            start,
-            watch,
-        )?
-    })
+    work(unsafe { Run::new(&session, &fixture.program, Tuning::new(stress), start)? })
 }
 
 /// Checks the result of a run that has one.

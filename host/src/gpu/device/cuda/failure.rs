@@ -1,29 +1,26 @@
 //! What the driver's failures mean to a user. The numbers are those of `CUresult` in `cuda.h`.
 
-use cust::error::CudaError;
-
-use super::driver::{self, Status};
-use super::version;
+use super::CudaVersion;
+use super::driver::Status;
 use crate::{Error, Limit};
 
 pub const NO_DEVICE: Status = 100;
 
-/// For a call through `cust`. `action` completes "the GPU failed to".
-pub fn failed(action: &str) -> impl Fn(CudaError) -> Error {
-    move |error| explain(status(error), action)
+/// `action` completes "the GPU failed to".
+pub fn failed(action: &str) -> impl Fn(Status) -> Error {
+    move |status| explain(status, action)
 }
 
-pub fn cannot_load(error: CudaError, ptx: &str) -> Error {
+pub fn cannot_load(status: Status, ptx: &str, version: CudaVersion) -> Error {
     let directive = |name| {
         let value = ptx.lines().find_map(|line| line.trim().strip_prefix(name));
         value.unwrap_or("?").trim().escape_debug()
     };
-    match status(error) {
+    match status {
         222 => unavailable(
             format!(
-                "PTX {} is too new for the driver (CUDA {})",
+                "PTX {} is too new for the driver ({version})",
                 directive(".version"),
-                version().as_deref().unwrap_or("?"),
             ),
             "update the driver or make the PTX with an older compiler",
         ),
@@ -33,10 +30,6 @@ pub fn cannot_load(error: CudaError, ptx: &str) -> Error {
         ),
         status => explain(status, "load the PTX"),
     }
-}
-
-fn status(error: CudaError) -> Status {
-    driver::take_failure().unwrap_or(error as Status)
 }
 
 pub fn explain(status: Status, action: &str) -> Error {

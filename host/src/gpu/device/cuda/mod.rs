@@ -1,199 +1,171 @@
-//! A CUDA device, through `cust`.
+//! A CUDA device.
 //!
 //! Every call is checked, and the first failure ends the term. That covers sticky errors too: a
 //! kernel's fault comes back from the next copy, so nothing that it wrote is ever used.
 
+#[cfg(not(feature = "cuda"))]
+mod direct;
 mod driver;
 mod failure;
+mod module;
+#[cfg(feature = "cuda")]
+mod through_cust;
 
-use std::ffi::c_void;
-use std::slice;
+use std::ffi::CStr;
+use std::fmt;
 
-use cust::context::{Context, CurrentContext};
-use cust::device::{Device, DeviceAttribute};
-use cust::function::Function;
-use cust::memory::{CopyDestination, DevicePointer, DeviceSlice, cuda_free, cuda_malloc};
-use cust::module::Module;
-use cust::stream::{Stream, StreamFlags};
-use cust::{CudaApiVersion, CudaFlags};
-use trs_kernels::gpu::Kernel;
-
-use self::failure::{NO_DEVICE, cannot_load, explain, failed, unavailable};
-use super::Memory;
+#[cfg(not(feature = "cuda"))]
+use self::direct::Launcher;
+use self::driver::{Driver, answer, checked};
+use self::failure::{NO_DEVICE, explain, failed, unavailable};
+pub use self::module::PtxModule;
+#[cfg(feature = "cuda")]
+use self::through_cust::Launcher;
+use super::{Backend, Device, Memory};
 use crate::Error;
 
 /// The compute capability that the PTX is made for.
-const OLDEST: (i32, i32) = (7, 5);
+const OLDEST: (u32, u32) = (7, 5);
 
-/// The latest CUDA that the driver supports.
-pub fn version() -> Result<String, Error> {
-    load_driver()?;
-    let version = CudaApiVersion::get().map_err(failed("give its version"))?;
-    Ok(format!("{}.{}", version.major(), version.minor()))
+/// The numbers are those of `CUdevice_attribute`.
+#[derive(Clone, Copy)]
+enum Attribute {
+    Multiprocessors = 16,
+    L2Bytes = 38,
+    ThreadsPerMultiprocessor = 39,
+    MajorCapability = 75,
+    MinorCapability = 76,
 }
 
-fn load_driver() -> Result<(), Error> {
-    driver::load().map_err(|why| {
+/// The latest CUDA that a driver supports.
+#[derive(Clone, Copy)]
+pub struct CudaVersion(i32);
+
+impl fmt::Display for CudaVersion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "CUDA {}.{}", self.0 / 1000, self.0 % 1000 / 10)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Cuda {
+    driver: &'static Driver,
+    version: CudaVersion,
+    id: i32,
+}
+
+/// Loads the driver, but does not start it.
+pub fn version() -> Result<CudaVersion, Error> {
+    load_driver().map(|(_, version)| version)
+}
+
+fn load_driver() -> Result<(&'static Driver, CudaVersion), Error> {
+    let driver = Driver::get().map_err(|why| {
         let problem = format!("there is no working NVIDIA driver ({why})");
         unavailable(problem, "install the driver of your GPU")
+    })?;
+    // SAFETY: it may be called at any time.
+    let version = answer(|version| unsafe { (driver.cuDriverGetVersion)(version) });
+    let version = version.map_err(failed("give its version"))?;
+    Ok((driver, CudaVersion(version)))
+}
+
+/// Whether an error of [`find`] means only that there is no GPU, as on most machines.
+pub fn is_absence(error: &Error) -> bool {
+    !Driver::is_loaded() || *error == explain(NO_DEVICE, "start")
+}
+
+/// Starts the driver, which can take seconds, and describes its first device.
+pub fn find() -> Result<Device, Error> {
+    let (driver, version) = load_driver()?;
+    // SAFETY: it may be called at any time, and has no flags.
+    checked(unsafe { (driver.cuInit)(0) }).map_err(failed("start"))?;
+    // SAFETY: the driver has started.
+    let id = answer(|id| unsafe { (driver.cuDeviceGet)(id, 0) }).map_err(failed("open"))?;
+    let cuda = Cuda {
+        driver,
+        version,
+        id,
+    };
+    let major = cuda.attribute(Attribute::MajorCapability)?;
+    let minor = cuda.attribute(Attribute::MinorCapability)?;
+    if (major, minor) < OLDEST {
+        return Err(unavailable(
+            format!("the GPU has compute capability {major}.{minor}"),
+            "choose one with 7.5 or later by CUDA_VISIBLE_DEVICES",
+        ));
+    }
+    let name = cuda.name()?;
+    let multiprocessors = cuda.attribute(Attribute::Multiprocessors)?.max(1);
+    let threads = cuda.attribute(Attribute::ThreadsPerMultiprocessor)?.max(1);
+    Ok(Device {
+        real: !name.to_lowercase().contains("emulator"),
+        name,
+        multiprocessors,
+        lanes: multiprocessors.saturating_mul(threads),
+        l2_bytes: Some(cuda.attribute(Attribute::L2Bytes)? as usize).filter(|&bytes| bytes > 0),
+        backend: Backend::Cuda(cuda),
     })
 }
 
-pub struct Cuda {
-    device: Device,
-}
-
 impl Cuda {
-    pub fn find() -> Result<Self, Error> {
-        load_driver()?;
-        cust::init(CudaFlags::empty()).map_err(failed("start"))?;
-        if Device::num_devices().map_err(failed("be counted"))? == 0 {
-            return Err(explain(NO_DEVICE, "start"));
-        }
-        let device = Device::get_device(0).map_err(failed("open"))?;
-        let cuda = Self { device };
-        let major = cuda.attribute(DeviceAttribute::ComputeCapabilityMajor)?;
-        let minor = cuda.attribute(DeviceAttribute::ComputeCapabilityMinor)?;
-        if (major, minor) < OLDEST {
-            return Err(unavailable(
-                format!("the GPU has compute capability {major}.{minor}"),
-                "choose one with 7.5 or later by CUDA_VISIBLE_DEVICES",
-            ));
-        }
-        Ok(cuda)
+    fn name(&self) -> Result<String, Error> {
+        let mut name = [0u8; 256];
+        let (start, room) = (name.as_mut_ptr().cast(), name.len() as i32 - 1);
+        // SAFETY: the buffer has that room.
+        checked(unsafe { (self.driver.cuDeviceGetName)(start, room, self.id) })
+            .map_err(failed("give its name"))?;
+        let name = CStr::from_bytes_until_nul(&name).unwrap_or_default();
+        Ok(name.to_string_lossy().into_owned())
     }
 
-    pub fn name(&self) -> Result<String, Error> {
-        self.device.name().map_err(failed("give its name"))
+    fn attribute(&self, attribute: Attribute) -> Result<u32, Error> {
+        let get = self.driver.cuDeviceGetAttribute;
+        // SAFETY: the device has been found.
+        answer(|value| unsafe { get(value, attribute as u32, self.id) })
+            .map_err(failed("describe itself"))
     }
-
-    pub fn lanes(&self) -> Result<u32, Error> {
-        let processors = self.attribute(DeviceAttribute::MultiprocessorCount)?;
-        let threads = self.attribute(DeviceAttribute::MaxThreadsPerMultiprocessor)?;
-        Ok(processors.saturating_mul(threads).max(1).unsigned_abs())
-    }
-
-    fn attribute(&self, attribute: DeviceAttribute) -> Result<i32, Error> {
-        let value = self.device.get_attribute(attribute);
-        value.map_err(failed("describe itself"))
-    }
-
-    pub fn load(&self, ptx: &str, entry_names: Vec<String>) -> Result<Loaded, Error> {
-        let context = Context::new(self.device).map_err(failed("create a context"))?;
-        // `Context::new` does this too, but ignores a failure.
-        CurrentContext::set_current(&context).map_err(failed("enter its context"))?;
-        let module = Module::from_ptx(ptx, &[]).map_err(|error| cannot_load(error, ptx))?;
-        Ok(Loaded {
-            module,
-            context,
-            entry_names,
-        })
-    }
-}
-
-/// A module, and a hold on the device's primary context, which must be dropped after it.
-pub struct Loaded {
-    module: Module,
-    context: Context,
-    entry_names: Vec<String>,
-}
-
-impl Loaded {
-    /// Makes the context current on this thread, and looks up the kernels.
-    pub fn queue(&self) -> Result<Queue<'_>, Error> {
-        CurrentContext::set_current(&self.context).map_err(failed("enter its context"))?;
-        let kernels = self
-            .entry_names
-            .iter()
-            .map(|name| self.module.get_function(name));
-        Ok(Queue {
-            kernels: kernels
-                .collect::<Result<_, _>>()
-                .map_err(failed("find a kernel"))?,
-            // Not `NON_BLOCKING`, so that copies, which use the default stream, keep their order.
-            stream: Stream::new(StreamFlags::DEFAULT, None).map_err(failed("create a stream"))?,
-        })
-    }
-}
-
-impl Drop for Loaded {
-    fn drop(&mut self) {
-        // A module is unloaded from the current context. Failing that, it goes with its own.
-        let _ = CurrentContext::set_current(&self.context);
-    }
-}
-
-pub struct Queue<'a> {
-    kernels: Vec<Function<'a>>,
-    stream: Stream,
-}
-
-impl Queue<'_> {
-    /// A grid may be 2^31 - 1 blocks wide, which 2^32 threads in blocks of a warp or more never are.
-    ///
-    /// # Safety
-    /// The kernel takes one `P`, and may be run on this one.
-    pub unsafe fn launch<P>(
-        &self,
-        kernel: Kernel,
-        blocks: u32,
-        block: u32,
-        params: &P,
-    ) -> Result<(), Error> {
-        let function = &self.kernels[kernel.0 as usize];
-        let args = [std::ptr::from_ref(params).cast_mut().cast::<c_void>()];
-        // SAFETY: the caller's promise. The driver copies the parameters before it returns.
-        unsafe { self.stream.launch(function, blocks, block, 0, &args) }
-            .map_err(failed("launch a kernel"))
-    }
-}
-
-/// # Safety
-/// The bytes lie in a live allocation.
-unsafe fn on_device(address: u64, bytes: usize) -> DeviceSlice<u8> {
-    // SAFETY: the caller's promise.
-    unsafe { DeviceSlice::from_raw_parts_mut(DevicePointer::from_raw(address), bytes) }
 }
 
 impl Memory for Cuda {
     fn allocate(&self, bytes: usize) -> Result<u64, Error> {
-        // SAFETY: any bytes are a `u8`.
-        let start = unsafe { cuda_malloc::<u8>(bytes) };
-        Ok(start.map_err(failed("allocate memory"))?.as_raw())
+        // SAFETY: it writes only the address.
+        answer(|address| unsafe { (self.driver.cuMemAlloc_v2)(address, bytes) })
+            .map_err(failed("allocate memory"))
     }
 
     fn available(&self) -> Result<Option<usize>, Error> {
-        let (free, _) = cust::memory::mem_get_info().map_err(failed("measure its memory"))?;
-        Ok(Some(free))
+        // SAFETY: it writes only the two sizes.
+        let free = answer(|free| unsafe { (self.driver.cuMemGetInfo_v2)(free, &mut 0) });
+        free.map(Some).map_err(failed("measure its memory"))
     }
 
     unsafe fn free(&self, address: u64, _: usize) {
         // SAFETY: the caller's promise. If this fails, the memory goes with the context.
-        let _ = unsafe { cuda_free(DevicePointer::<u8>::from_raw(address)) };
+        unsafe { (self.driver.cuMemFree_v2)(address) };
     }
 
     unsafe fn write(&self, to: u64, from: *const u8, bytes: usize) -> Result<(), Error> {
         // SAFETY: the caller's promise.
-        unsafe { on_device(to, bytes).copy_from(slice::from_raw_parts(from, bytes)) }
+        checked(unsafe { (self.driver.cuMemcpyHtoD_v2)(to, from, bytes) })
             .map_err(failed("receive data"))
     }
 
     unsafe fn read(&self, to: *mut u8, from: u64, bytes: usize) -> Result<(), Error> {
         // SAFETY: the caller's promise.
-        unsafe { on_device(from, bytes).copy_to(slice::from_raw_parts_mut(to, bytes)) }
+        checked(unsafe { (self.driver.cuMemcpyDtoH_v2)(to, from, bytes) })
             .map_err(failed("return data"))
     }
 
     unsafe fn copy(&self, to: u64, from: u64, bytes: usize) -> Result<(), Error> {
         // SAFETY: the caller's promise.
-        unsafe { on_device(to, bytes).copy_from(&on_device(from, bytes)) }
+        checked(unsafe { (self.driver.cuMemcpyDtoD_v2)(to, from, bytes) })
             .map_err(failed("copy data"))
     }
 
     unsafe fn fill(&self, to: u64, byte: u8, bytes: usize) -> Result<(), Error> {
         // SAFETY: the caller's promise.
-        unsafe { on_device(to, bytes) }
-            .set_8(byte)
+        checked(unsafe { (self.driver.cuMemsetD8_v2)(to, byte, bytes) })
             .map_err(failed("fill memory"))
     }
 }
