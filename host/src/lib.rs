@@ -3,6 +3,7 @@
 pub mod compile;
 pub mod cpu;
 mod cpu_rules;
+mod engine;
 mod error;
 pub mod gpu;
 mod hybrid;

@@ -4,10 +4,24 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{GpuRules, Session, paper, tuned};
+use crate::engine::Normalise;
 use crate::{Error, NormalForm, Outcome, Schedule, Snapshot, Watch};
 
+impl Normalise for GpuRules {
+    fn prepare(&self, watch: &Watch) -> Result<(), Error> {
+        match self.options.schedule {
+            Schedule::Paper => self.paper(watch).map(drop),
+            Schedule::Tuned => self.tuned(watch).map(drop),
+        }
+    }
+
+    fn normalise(&self, start: Snapshot, watch: &Watch) -> Result<Outcome, Error> {
+        normalise(self, &start, watch)
+    }
+}
+
 /// The time includes the copies to and from the device, but not its start.
-pub fn normalise(rules: &GpuRules, start: &Snapshot, watch: &Watch) -> Result<Outcome, Error> {
+fn normalise(rules: &GpuRules, start: &Snapshot, watch: &Watch) -> Result<Outcome, Error> {
     let (program, options) = (&rules.program, &rules.options);
     let clock;
     let (end, stats) = match options.schedule {

@@ -24,7 +24,6 @@ mod source;
 pub(crate) mod tuned;
 
 pub use device::{Buffer, Device, Module, Session, Word, driver_version, is_driver_busy};
-pub(crate) use engine::normalise;
 pub use ptx::{PtxCompiler, PtxRustc, write_rust_cuda_project};
 pub(crate) use rules::GpuRules;
 pub use source::KernelSource;
