@@ -3,7 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::builder::styling::Style;
-use trs_host::observe::{Firing, Observer, Rulebook, Subterm};
+use trs_host::observe::{Firing, Observer, Rulebook};
+use trs_host::term::{TermRef, View};
 use trs_host::{Limits, Watch};
 use trs_lang::{Abridger, ExprRef, System};
 
@@ -115,7 +116,7 @@ impl<'s> Tracer<'s> {
     }
 
     /// The innermost subterm whose head has rules, since that is why those around it are stuck.
-    fn stuck_part<'t>(&self, normal_form: Subterm<'t>) -> Option<Subterm<'t>> {
+    fn stuck_part<'t, V: View>(&self, normal_form: TermRef<'t, V>) -> Option<TermRef<'t, V>> {
         let (mut found, mut pending) = (None, vec![normal_form]);
         for _ in 0..SYMBOLS_SEARCHED {
             let Some(term) = pending.pop() else { break };
@@ -123,7 +124,7 @@ impl<'s> Tracer<'s> {
                 found = Some(term);
                 pending.clear();
             }
-            pending.extend(term.args().into_iter().rev());
+            pending.extend(term.args().rev());
         }
         found
     }

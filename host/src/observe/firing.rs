@@ -1,9 +1,10 @@
 //! One rewrite, and the terms in it, as a trace shows them.
 
-use trs_kernels::{Symbol, Term};
-use trs_lang::{ExprRef, Head, Rule, System, Tree};
+use trs_kernels::Term;
+use trs_lang::{ExprRef, Head, Rule, Tree};
 
 use super::heap::CountedHeap;
+use crate::term::{TermRef, View};
 
 pub struct Firing<'a> {
     /// Counted from 1.
@@ -11,89 +12,55 @@ pub struct Firing<'a> {
     pub rule: &'a Rule,
     /// How many conditions of other rules this step helps to decide.
     pub open_conditions: usize,
-    pub(super) system: &'a System,
     pub(super) heap: &'a CountedHeap<'a>,
     /// By variable.
-    pub(super) bindings: Vec<Term>,
+    pub(super) bindings: Vec<Option<Term>>,
 }
 
 impl Firing<'_> {
-    pub fn redex(&self) -> Subterm<'_> {
+    pub fn redex(&self) -> Instance<'_> {
         self.instance(self.rule.lhs.root())
     }
 
     /// The right-hand side with the variables filled in, before any rewriting of its own.
-    pub fn result(&self) -> Subterm<'_> {
+    pub fn result(&self) -> Instance<'_> {
         self.instance(self.rule.rhs.root())
     }
 
-    fn instance<'s>(&'s self, side: ExprRef<'s>) -> Subterm<'s> {
-        Subterm {
-            system: self.system,
-            heap: self.heap,
-            shape: Whereabouts::of(side, &self.bindings),
-        }
+    fn instance<'s>(&'s self, side: ExprRef<'s>) -> Instance<'s> {
+        let value = match side.head() {
+            Head::Variable(variable) => self.bindings[variable.index()],
+            _ => None,
+        };
+        value.map_or(Instance::Written(side, self), |value| {
+            Instance::Stored(self.heap.at(value))
+        })
     }
 }
 
+/// A part of a rule, with the values of its variables in their places.
 #[derive(Clone, Copy)]
-enum Whereabouts<'a> {
-    Stored(Term),
-    Instance(Symbol, ExprRef<'a>, &'a [Term]),
+pub enum Instance<'a> {
+    Written(ExprRef<'a>, &'a Firing<'a>),
+    Stored(TermRef<'a, CountedHeap<'a>>),
 }
 
-impl<'a> Whereabouts<'a> {
-    fn of(pattern: ExprRef<'a>, bindings: &'a [Term]) -> Self {
-        match pattern.head() {
-            Head::Symbol(symbol) => Self::Instance(symbol, pattern, bindings),
-            Head::Number(_) => unreachable!("no format has numbers"),
-            Head::Variable(variable) => Self::Stored(bindings[variable.index()]),
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Subterm<'a> {
-    system: &'a System,
-    heap: &'a CountedHeap<'a>,
-    shape: Whereabouts<'a>,
-}
-
-impl<'a> Subterm<'a> {
-    pub(super) fn normal_form(system: &'a System, heap: &'a CountedHeap<'a>, term: Term) -> Self {
-        Self {
-            system,
-            heap,
-            shape: Whereabouts::Stored(term),
-        }
-    }
-
-    pub fn symbol(self) -> Symbol {
-        match self.shape {
-            Whereabouts::Stored(term) => term.head(),
-            Whereabouts::Instance(symbol, ..) => symbol,
-        }
-    }
-
-    pub fn args(self) -> Vec<Self> {
-        let with = |shape| Self { shape, ..self };
-        match self.shape {
-            Whereabouts::Stored(term) => (0..self.system.arity(term.head()))
-                .map(|index| with(Whereabouts::Stored(self.heap.arg(term, index))))
-                .collect(),
-            Whereabouts::Instance(_, pattern, bindings) => (pattern.args().into_iter())
-                .map(|arg| with(Whereabouts::of(arg, bindings)))
-                .collect(),
-        }
-    }
-}
-
-impl Tree for Subterm<'_> {
+impl Tree for Instance<'_> {
     fn head(self) -> Head {
-        Head::Symbol(self.symbol())
+        match self {
+            Self::Written(side, _) => side.head(),
+            Self::Stored(term) => term.head(),
+        }
     }
 
     fn args_reversed(self) -> impl Iterator<Item = Self> {
-        self.args().into_iter().rev()
+        let args: Vec<_> = match self {
+            Self::Written(side, firing) => side
+                .args_reversed()
+                .map(|arg| firing.instance(arg))
+                .collect(),
+            Self::Stored(term) => term.args_reversed().map(Self::Stored).collect(),
+        };
+        args.into_iter()
     }
 }

@@ -1,9 +1,8 @@
-//! From rules to the observer's instructions. A symbol's rules are simply tried in turn.
+//! From Core to the observer's instructions. A symbol's rules are simply tried in turn.
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
-use trs_lang::{ExprRef, Head, Relation, Rule, System};
+use trs_lang::{Core, Equation, ExprRef, Graph, Head, Openness, Premise, System, Vertex};
 
 use super::rulebook::{Directive, DirectiveIndex, FrameSlot, Procedure, Rulebook};
 
@@ -12,84 +11,58 @@ const LATER: DirectiveIndex = DirectiveIndex::MAX;
 
 impl<'s> Rulebook<'s> {
     pub fn new(system: &'s System) -> Self {
-        let by_head = system.rules_by_head();
-        let mut rulebook = Self {
-            system,
-            directives: vec![Directive::Input],
-            procedures: Vec::new(),
-            bindings: vec![Vec::new(); system.rules.len()],
-        };
-        for symbol in system.all_symbols() {
-            let entry = rulebook.directives.len() as DirectiveIndex;
-            let arity = system.arity(symbol) as u32;
+        let core = Core::new(system, Openness::Closed);
+        let (mut directives, mut procedures) = (vec![Directive::Input], Vec::new());
+        let mut bindings = vec![Vec::new(); core.equations.len()];
+        for symbol in core.all_symbols() {
+            let entry = directives.len() as DirectiveIndex;
+            let arity = core.arity(symbol) as u32;
             let mut slots = arity.max(1);
-            for &index in &by_head[symbol.index()] {
-                let rule = &system.rules[index];
+            for &index in &core.definition(symbol).equations {
+                let equation = &core.equations[index];
                 let mut lowering = RuleLowering {
-                    system,
-                    by_head: &by_head,
-                    directives: &mut rulebook.directives,
-                    bindings: vec![None; rule.variables.len()],
+                    core: &core,
+                    directives: &mut directives,
+                    bindings: vec![None; equation.variables],
                     next_slot: arity,
                     slots: &mut slots,
                     held: Vec::new(),
                     exits: Vec::new(),
                 };
-                lowering.rule(index as u32, rule, arity);
-                rulebook.bindings[index] = lowering.bindings;
+                lowering.equation(index as u32, equation, arity);
+                bindings[index] = lowering.bindings;
             }
             let at = 0;
-            rulebook.directives.extend([
+            directives.extend([
                 Directive::Build { symbol, at, arity },
                 Directive::Return { slot: at },
             ]);
-            rulebook.procedures.push(Procedure {
+            procedures.push(Procedure {
                 entry,
                 arity,
                 slots,
             });
         }
-        rulebook
+        Self {
+            system,
+            core,
+            directives,
+            procedures,
+            bindings,
+        }
     }
 }
 
-/// One of the different subterms of a term.
-struct Vertex {
-    head: Head,
-    args: Vec<usize>,
-    uses: u32,
-}
-
-/// The different subterms of `term`, which is the last of them.
-fn share_subterms(system: &System, term: ExprRef<'_>) -> Vec<Vertex> {
-    let mut graph: Vec<Vertex> = Vec::new();
-    let mut known = FxHashMap::default();
-    let mut done: Vec<usize> = Vec::new();
-    for head in term.postfix() {
-        let args = match head {
-            Head::Symbol(symbol) => done.split_off(done.len() - system.arity(symbol)),
-            _ => Vec::new(),
-        };
-        done.push(*known.entry((head, args.clone())).or_insert_with(|| {
-            for &arg in &args {
-                graph[arg].uses += 1;
-            }
-            let uses = 0;
-            graph.push(Vertex { head, args, uses });
-            graph.len() - 1
-        }));
-    }
-    graph[done[0]].uses = 1;
+fn count_nodes(graph: &Graph) -> u32 {
     graph
-}
-
-fn count_nodes(graph: &[Vertex]) -> u32 {
-    graph.iter().filter(|v| !v.args.is_empty()).count() as u32
+        .vertices()
+        .iter()
+        .filter(|v| !v.args.is_empty())
+        .count() as u32
 }
 
 struct RuleLowering<'a> {
-    system: &'a System,
-    by_head: &'a [Vec<usize>],
+    core: &'a Core,
     directives: &'a mut Vec<Directive>,
     bindings: Vec<Option<FrameSlot>>,
     next_slot: FrameSlot,
@@ -102,31 +75,31 @@ struct RuleLowering<'a> {
 }
 
 impl RuleLowering<'_> {
-    fn rule(&mut self, index: u32, rule: &Rule, arity: u32) {
-        self.test((0..).zip(rule.lhs.root().args()).collect());
-        for condition in &rule.conditions {
-            let pattern = (condition.relation == Relation::Matches).then(|| condition.right.root());
-            let left = share_subterms(self.system, condition.left.root());
-            let right = match pattern {
-                Some(_) => Vec::new(),
-                None => share_subterms(self.system, condition.right.root()),
+    fn equation(&mut self, index: u32, equation: &Equation, arity: u32) {
+        self.test((0..).zip(equation.lhs.root().args()).collect());
+        for premise in &equation.premises {
+            let (left, right) = match premise {
+                Premise::Matches(left, _) => (left, None),
+                Premise::Identical(left, right) | Premise::Different(left, right) => {
+                    (left, Some(right))
+                }
             };
-            let nodes = count_nodes(&left) + count_nodes(&right);
+            let nodes = count_nodes(left) + right.map_or(0, count_nodes);
             self.directives.push(Directive::Open { rule: index, nodes });
-            let left = self.side(&left);
-            let right = pattern.map_or_else(|| self.side(&right), |_| left);
+            let left = self.side(left);
+            let right = right.map_or(left, |right| self.side(right));
             self.directives.push(Directive::Close { left, right });
-            match pattern {
-                Some(pattern) => self.test([(left, pattern)].into()),
-                None => self.compare(left, right, condition.relation == Relation::Equal),
+            match premise {
+                Premise::Matches(_, pattern) => self.test([(left, pattern.root())].into()),
+                _ => self.compare(left, right, matches!(premise, Premise::Identical(..))),
             }
         }
-        let rhs = share_subterms(self.system, rule.rhs.root());
-        let nodes = count_nodes(&rhs) as i32 - i32::from(arity > 0);
+        let rhs = &equation.rhs;
+        let nodes = count_nodes(rhs) as i32 - i32::from(arity > 0);
         self.directives.push(Directive::Fire { rule: index, nodes });
         let owned = (0..arity).chain(self.held.iter().copied()).collect();
-        self.pass_references(&rhs, owned);
-        let slot = self.evaluate(&rhs);
+        self.pass_references(rhs, owned);
+        let slot = self.evaluate(rhs);
         match self
             .directives
             .pop_if(|directive| matches!(directive, Directive::Call { .. }))
@@ -168,7 +141,7 @@ impl RuleLowering<'_> {
                     None => self.bindings[variable.index()] = Some(slot),
                 },
                 Head::Symbol(symbol) => {
-                    let arity = self.system.arity(symbol) as u32;
+                    let arity = self.core.arity(symbol) as u32;
                     let args = self.take_slots(arity);
                     self.may_fail(Directive::Test {
                         slot,
@@ -183,7 +156,7 @@ impl RuleLowering<'_> {
         }
     }
 
-    fn side(&mut self, graph: &[Vertex]) -> FrameSlot {
+    fn side(&mut self, graph: &Graph) -> FrameSlot {
         self.pass_references(graph, Vec::new());
         let slot = self.evaluate(graph);
         self.held.push(slot);
@@ -198,15 +171,16 @@ impl RuleLowering<'_> {
     }
 
     /// Takes a reference for each use of a variable, and gives up those in the sorted `owned`.
-    fn pass_references(&mut self, graph: &[Vertex], owned: Vec<FrameSlot>) {
+    fn pass_references(&mut self, graph: &Graph, owned: Vec<FrameSlot>) {
         let mut passed_on = vec![false; owned.len()];
-        for vertex in graph {
+        for (vertex, uses) in graph.vertices().iter().zip(graph.uses()) {
             let Some(slot) = self.variable_slot(vertex) else {
                 continue;
             };
-            let mut references = vertex.uses;
-            if let Ok(position) = owned.binary_search(&slot) {
-                passed_on[position] = true;
+            let mut references = uses as u32;
+            if let Ok(position) = owned.binary_search(&slot)
+                && !std::mem::replace(&mut passed_on[position], true)
+            {
                 references -= 1;
             }
             if references > 0 {
@@ -219,11 +193,12 @@ impl RuleLowering<'_> {
     }
 
     /// Evaluates each vertex once, innermost and from the left. Returns the slot of the result.
-    fn evaluate(&mut self, graph: &[Vertex]) -> FrameSlot {
+    fn evaluate(&mut self, graph: &Graph) -> FrameSlot {
+        let (uses, graph) = (graph.uses(), graph.vertices());
         let mut home: Vec<_> = graph.iter().map(|v| self.variable_slot(v)).collect();
         let is_shared =
-            |vertex: &&Vertex| vertex.uses > 1 && matches!(vertex.head, Head::Symbol(_));
-        let mut next_home = self.take_slots(graph.iter().filter(is_shared).count() as u32);
+            |&index: &usize| uses[index] > 1 && matches!(graph[index].head, Head::Symbol(_));
+        let mut next_home = self.take_slots((0..graph.len()).filter(is_shared).count() as u32);
         let result = self.take_slots(1);
         let mut work = vec![(graph.len() - 1, result, false)];
         while let Some((index, at, args_done)) = work.pop() {
@@ -242,12 +217,12 @@ impl RuleLowering<'_> {
                 }
                 (None, Head::Symbol(symbol)) => {
                     self.directives
-                        .push(match self.by_head[symbol.index()][..] {
-                            [] => Directive::Build { symbol, at, arity },
-                            _ => Directive::Call { symbol, at },
+                        .push(match self.core.is_constructor(symbol) {
+                            true => Directive::Build { symbol, at, arity },
+                            false => Directive::Call { symbol, at },
                         });
-                    if is_shared(&vertex) {
-                        let (slot, references) = (next_home, vertex.uses - 1);
+                    if is_shared(&index) {
+                        let (slot, references) = (next_home, uses[index] as u32 - 1);
                         self.directives.push(Directive::Move { from: at, to: slot });
                         self.directives.push(Directive::Retain { slot, references });
                         home[index] = Some(slot);

@@ -1,6 +1,6 @@
 //! A sequential rewriter that can be watched, for traces and profiles.
 //!
-//! It runs the user's rules as written, one rewrite at a time. Beside each value it keeps the
+//! It runs Core with no pass of the compiler, one rewrite at a time. Beside each value it keeps the
 //! *sweep* in which an ideal parallel machine would have it ready, so one run also shows how wide
 //! the work is.
 
@@ -16,8 +16,10 @@ mod timeline;
 
 use trs_lang::ExprRef;
 
+use crate::term::TermRef;
 use crate::{Error, Watch};
-pub use firing::{Firing, Subterm};
+pub use firing::{Firing, Instance};
+pub use heap::CountedHeap;
 pub use rulebook::Rulebook;
 use run::ObservedRun;
 pub use timeline::{SweepRange, Timeline};
@@ -32,7 +34,7 @@ impl<'a> Observer<'a> {
     pub fn new(rulebook: &'a Rulebook<'a>, term: ExprRef<'a>, watch: &'a Watch) -> Self {
         Self {
             watch,
-            run: ObservedRun::new(rulebook, term, watch.limits.max_memory),
+            run: ObservedRun::new(rulebook, term, watch),
         }
     }
 
@@ -43,7 +45,7 @@ impl<'a> Observer<'a> {
     }
 
     /// Rewrites to the normal form.
-    pub fn finish(&mut self) -> Result<Subterm<'_>, Error> {
+    pub fn finish(&mut self) -> Result<TermRef<'_, CountedHeap<'a>>, Error> {
         self.run_to(u64::MAX)?;
         Ok(self.run.normal_form())
     }

@@ -1,7 +1,7 @@
 //! The observer's instructions. Each call has a frame of slots, which begins with its arguments.
 
 use trs_kernels::Symbol;
-use trs_lang::System;
+use trs_lang::{Core, System};
 
 /// An index into the frame.
 pub type FrameSlot = u32;
@@ -81,6 +81,7 @@ pub struct Procedure {
 /// A system's rules as the observer runs them. It serves any number of terms.
 pub struct Rulebook<'s> {
     pub system: &'s System,
+    pub(super) core: Core,
     /// The first is [`Directive::Input`].
     pub(super) directives: Vec<Directive>,
     /// By symbol.

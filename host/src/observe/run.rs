@@ -5,10 +5,11 @@ use trs_kernels::{Symbol, Term};
 use trs_lang::{ExprRef, Head};
 
 use super::census::Census;
-use super::firing::{Firing, Subterm};
+use super::firing::Firing;
 use super::heap::CountedHeap;
 use super::rulebook::{Directive, Rulebook};
-use crate::Error;
+use crate::term::{Allowance, TermRef, View, equal};
+use crate::{Error, Watch};
 
 /// The calls between two looks at the clock.
 const CALLS_PER_TURN: u32 = 1 << 14;
@@ -50,7 +51,7 @@ pub struct ObservedRun<'a> {
 }
 
 impl<'a> ObservedRun<'a> {
-    pub fn new(rulebook: &'a Rulebook<'a>, term: ExprRef<'a>, max_memory: usize) -> Self {
+    pub fn new(rulebook: &'a Rulebook<'a>, term: ExprRef<'a>, watch: &'a Watch) -> Self {
         let mut census = Census::new();
         let nodes = term.subterms().filter(|subterm| subterm.size() > 1).count();
         census.timeline.record(0, 0, nodes as i64);
@@ -59,7 +60,7 @@ impl<'a> ObservedRun<'a> {
             input: Box::new(term.postfix()),
             waiting: 0,
             done: false,
-            heap: CountedHeap::new(rulebook.system, max_memory),
+            heap: CountedHeap::new(&rulebook.core, watch),
             slots: Vec::new(),
             callers: Vec::new(),
             current: Activation::default(),
@@ -74,23 +75,22 @@ impl<'a> ObservedRun<'a> {
 
     /// The rewrite at which [`advance`](Self::advance) has stopped.
     pub fn firing(&self) -> Firing<'_> {
-        let (system, rule) = (self.rulebook.system, self.current.rule as usize);
+        let rule = self.current.rule as usize;
         let frame = &self.slots[self.current.base..];
         let bindings = self.rulebook.bindings[rule].iter();
         Firing {
             number: self.census.rewrites,
-            rule: &system.rules[rule],
+            rule: &self.rulebook.system.rules[rule],
             open_conditions: self.open_conditions,
-            system,
             heap: &self.heap,
             bindings: bindings
-                .map(|slot| slot.map_or(Term::HOLE, |slot| frame[slot as usize].term))
+                .map(|slot| slot.map(|slot| frame[slot as usize].term))
                 .collect(),
         }
     }
 
-    pub fn normal_form(&self) -> Subterm<'_> {
-        Subterm::normal_form(self.rulebook.system, &self.heap, self.slots[0].term)
+    pub fn normal_form(&self) -> TermRef<'_, CountedHeap<'a>> {
+        self.heap.at(self.slots[0].term)
     }
 
     /// The rule of the outermost call that is recursive and still at work. The busiest rules are
@@ -143,7 +143,7 @@ impl<'a> ObservedRun<'a> {
                         continue;
                     }
                     for index in 0..arity {
-                        let term = self.heap.arg(term, index as usize);
+                        let term = self.heap.node(term)[index as usize];
                         self.slots[slot_at(args + index)] = TimedTerm { term, ready: 0 };
                     }
                     continue;
@@ -151,11 +151,11 @@ impl<'a> ObservedRun<'a> {
                 Directive::Compare {
                     left,
                     right,
-                    equal,
+                    equal: wanted,
                     otherwise,
                 } => {
                     let [left, right] = [left, right].map(|slot| self.slots[slot_at(slot)].term);
-                    if self.heap.equal(left, right) != equal {
+                    if self.are_equal(left, right)? != wanted {
                         frame.address = otherwise as usize;
                     }
                     continue;
@@ -247,6 +247,16 @@ impl<'a> ObservedRun<'a> {
             calls_left -= 1;
         }
         Ok(())
+    }
+
+    fn are_equal(&mut self, left: Term, right: Term) -> Result<bool, Error> {
+        let held = size_of::<Term>() * self.heap.words()
+            + size_of_val(&self.slots[..])
+            + size_of_val(&self.callers[..]);
+        let mut scratch = Allowance::beside(held, self.heap.allowance.watch());
+        let answer = equal(self.heap.at(left), self.heap.at(right), &mut scratch)?;
+        self.heap.allowance.step(scratch.steps() as usize)?;
+        Ok(answer)
     }
 
     #[inline(always)]

@@ -56,11 +56,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         let row = match measure(&Runner::new(&system, options), &system, &limits, allowance) {
             Ok(Lap::Whole(run)) => {
                 let baseline = first.as_ref().unwrap_or(&run);
-                if !run.agrees_with(baseline) {
+                let agrees =
+                    first.is_none() || run.agrees_with(baseline, &Watch::new(limits.clone()))?;
+                if !agrees {
                     let problem = "the engines disagree, which is a bug of trs";
                     failure = Some(Failure::new(Failure::UNAVAILABLE, problem));
                 }
-                let row = run.row(label, baseline);
+                let row = run.row(label, baseline, agrees);
                 first.get_or_insert(run);
                 row
             }

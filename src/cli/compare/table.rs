@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use trs_host::{Outcome, Watch};
+use trs_host::{Error, Outcome, Watch};
 
 use crate::cli::figures::{duration, grouped, rounded, scaled};
 
@@ -12,12 +12,15 @@ const NOT_MEASURED: &str = "-";
 pub struct EngineRun(pub Vec<Outcome>);
 
 impl EngineRun {
-    pub fn agrees_with(&self, other: &Self) -> bool {
-        let same = |(a, b): (&Outcome, &Outcome)| {
-            a.rewrites == b.rewrites
-                && a.normal_form.equals(&b.normal_form, &Watch::default()) == Ok(true)
-        };
-        std::ptr::eq(self, other) || self.0.iter().zip(&other.0).all(same)
+    pub fn agrees_with(&self, other: &Self, watch: &Watch) -> Result<bool, Error> {
+        for (own, other) in self.0.iter().zip(&other.0) {
+            if own.rewrites != other.rewrites
+                || !own.normal_form.equals(&other.normal_form, watch)?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Without compilation. A stand-in for a GPU has no time.
@@ -29,7 +32,7 @@ impl EngineRun {
             .sum()
     }
 
-    pub fn row(&self, label: String, baseline: &Self) -> String {
+    pub fn row(&self, label: String, baseline: &Self, agrees: bool) -> String {
         let outcomes = || self.0.iter();
         let rewrites = outcomes().fold(0, |sum, outcome| outcome.rewrites.saturating_add(sum));
         let sweeps = outcomes().map(|outcome| Some(outcome.device.as_ref()?.sweeps));
@@ -38,7 +41,7 @@ impl EngineRun {
             .zip(baseline.seconds())
             .map(|(own, base)| base / own);
         let shown = |figure: Option<String>| figure.unwrap_or_else(|| NOT_MEASURED.into());
-        let verdict = match self.agrees_with(baseline) {
+        let verdict = match agrees {
             _ if std::ptr::eq(self, baseline) => "",
             true => "agrees",
             false => "DIFFERS",
