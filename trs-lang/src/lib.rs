@@ -28,6 +28,7 @@ pub use convert::{Converted, Refusal, Results, Target, convert};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use expr::{Expr, ExprRef, Head, VariableId};
 pub use load::{Document, TermParser, Warnings, load_bytes, load_file};
+pub use patterns::Totality;
 pub use print::{Abridged, Abridger, Notation, Page, Tree, printable};
 pub use sorts::{Element, Feature, SortDecl, SortId, SortKind, TermSort, Width};
 pub use stack::deep;

@@ -5,7 +5,6 @@ mod formats;
 mod haskell;
 mod maude;
 mod names;
-mod sharing;
 
 use crate::{Origin, System, printable};
 

@@ -2,7 +2,7 @@
 
 use super::{Lint, Warning};
 use crate::ExprRef;
-use crate::patterns::{Budget, Exhausted, uncovered};
+use crate::patterns::{Budget, Coverage, Exhausted};
 
 const SHADOWED: &str = "shadowed-rule";
 const REDUCIBLE: &str = "reducible-pattern";
@@ -91,10 +91,14 @@ impl Lint<'_> {
             }
         }
         let mut takers = candidates.to_vec();
-        takers.retain(|&rule| self.always_applies[rule]);
-        let universe = self.normal_forms.universe(self.system);
-        let patterns = takers.iter().map(|&rule| self.lhs(rule));
-        if !takers.is_empty() && uncovered(&universe, patterns, pattern, budget)?.is_some() {
+        takers.retain(|&rule| self.system.rules[rule].conditions.is_empty());
+        let mut coverage = Coverage::new(self.core);
+        for &rule in &takers {
+            budget.spend(self.lhs(rule).size())?;
+            coverage.add_rule(&self.core.equations[rule]);
+        }
+        let universe = &self.totality.universe;
+        if !takers.is_empty() && coverage.gap(universe, pattern, budget)?.is_some() {
             takers.clear();
         }
         Ok(takers)

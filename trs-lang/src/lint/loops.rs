@@ -1,5 +1,8 @@
 //! Rules that plainly never end.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
 use super::{Lint, Warning};
 use crate::patterns::{Budget, Exhausted};
 use crate::problem::quoted;
@@ -9,23 +12,16 @@ pub(super) const KIND: &str = "loop";
 
 /// A call that is made whenever a rule is tried, and the rule that is then certain to be tried.
 #[derive(Clone, Copy)]
-struct Step<'a> {
+struct Lead<'a> {
     call: ExprRef<'a>,
     to: usize,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Mark {
-    New,
-    OnPath,
-    Done,
 }
 
 impl Lint<'_> {
     pub(super) fn loops(&self) -> Vec<Result<Option<Warning>, Exhausted>> {
         let mut answers = Vec::new();
         let mut budget = Budget::new();
-        let mut steps = Vec::new();
+        let mut leads = Vec::new();
         for (number, rule) in self.system.rules.iter().enumerate() {
             // The same arguments choose the same rule again, whatever its conditions and its rivals.
             let own = match rule
@@ -34,23 +30,23 @@ impl Lint<'_> {
                 .subterms()
                 .find(|&call| call == rule.lhs.root())
             {
-                Some(call) => Ok(vec![Step { call, to: number }]),
-                None => self.steps(number, &mut budget),
+                Some(call) => Ok(vec![Lead { call, to: number }]),
+                None => self.leads(number, &mut budget),
             };
-            steps.push(own.unwrap_or_else(|exhausted| {
+            leads.push(own.unwrap_or_else(|exhausted| {
                 answers.push(Err(exhausted));
                 Vec::new()
             }));
         }
         answers.extend(
-            cycles(&steps)
+            cycles(&leads)
                 .into_iter()
-                .map(|(rule, step)| Ok(Some(self.looping(rule, step)))),
+                .map(|(rule, lead)| Ok(Some(self.looping(rule, lead)))),
         );
         answers
     }
 
-    fn steps(&self, number: usize, budget: &mut Budget) -> Result<Vec<Step<'_>>, Exhausted> {
+    fn leads(&self, number: usize, budget: &mut Budget) -> Result<Vec<Lead<'_>>, Exhausted> {
         let rule = &self.system.rules[number];
         let evaluated = match rule.conditions.first() {
             None => vec![&rule.rhs],
@@ -58,38 +54,38 @@ impl Lint<'_> {
             Some(first) => vec![&first.left, &first.right],
         };
         let is_defined = |symbol| self.is_defined(symbol);
-        let mut steps = Vec::new();
+        let mut leads = Vec::new();
         for call in evaluated
             .into_iter()
             .flat_map(|term| term.root().subterms())
         {
             if call.head().symbol().is_some_and(is_defined)
                 && let Some(to) = self.index.first_candidate(call, is_defined, budget.allow(1))?
-                && steps.last().is_none_or(|last: &Step<'_>| last.to != to)
+                && leads.last().is_none_or(|last: &Lead<'_>| last.to != to)
                 && self.subsumes(to, call, budget)?
                 // What a pattern looks for in the call must still be there once its arguments are rewritten.
                 && !self.lhs(to).postfix().rev().skip(1).filter_map(|head| head.symbol()).any(is_defined)
             {
-                steps.push(Step { call, to });
+                leads.push(Lead { call, to });
             }
         }
-        Ok(steps)
+        Ok(leads)
     }
 
-    fn looping(&self, number: usize, step: Step<'_>) -> Warning {
+    fn looping(&self, number: usize, lead: Lead<'_>) -> Warning {
         let rule = &self.system.rules[number];
-        let call = self.show(step.call, &rule.variables);
-        let message = if step.to == number {
+        let call = self.show(lead.call, &rule.variables);
+        let message = if lead.to == number {
             format!("this rule loops: {call} always leads back to it")
         } else {
             format!(
                 "this rule loops: {call} always leads back to it, by way of {}",
-                self.place(step.to, number)
+                self.place(lead.to, number)
             )
         };
         let guarded_by =
             rule.rhs.root().subterms().find(|parent| {
-                parent.strictly_contains(step.call) && self.drops_an_argument(*parent)
+                parent.strictly_contains(lead.call) && self.drops_an_argument(*parent)
             });
         let help = match guarded_by.and_then(|parent| parent.head().symbol()) {
             Some(symbol) => format!(
@@ -114,32 +110,16 @@ impl Lint<'_> {
     }
 }
 
-/// For each cycle that a depth-first search closes, the rule that closes it and its step.
-fn cycles<'a>(steps: &[Vec<Step<'a>>]) -> Vec<(usize, Step<'a>)> {
-    let mut marks = vec![Mark::New; steps.len()];
-    let mut found: Vec<(usize, Step<'a>)> = Vec::new();
-    for start in 0..steps.len() {
-        let mut path = Vec::new();
-        if marks[start] == Mark::New {
-            path.push((start, steps[start].iter()));
-        }
-        while let Some((rule, rest)) = path.last_mut() {
-            marks[*rule] = Mark::OnPath;
-            match rest.next() {
-                Some(step) if marks[step.to] == Mark::New => {
-                    path.push((step.to, steps[step.to].iter()))
-                }
-                Some(&step) if marks[step.to] == Mark::OnPath => {
-                    found.push((*rule, step));
-                    *rest = [].iter();
-                }
-                Some(_) => {}
-                None => {
-                    marks[*rule] = Mark::Done;
-                    path.pop();
-                }
-            }
-        }
-    }
-    found
+/// For each group of rules that lead to each other, the last of them and its lead within the group.
+fn cycles<'a>(leads: &[Vec<Lead<'a>>]) -> Vec<(usize, Lead<'a>)> {
+    let edges = (leads.iter().enumerate())
+        .flat_map(|(rule, own)| own.iter().map(move |lead| (rule, lead.to)));
+    let groups = kosaraju_scc(&DiGraph::<(), (), usize>::from_edges(edges));
+    let closing = groups.into_iter().filter_map(|mut group| {
+        group.sort_unstable();
+        let last = group.last()?.index();
+        let is_within = |lead: &&Lead<'a>| group.binary_search(&lead.to.into()).is_ok();
+        Some((last, *leads[last].iter().find(is_within)?))
+    });
+    closing.collect()
 }

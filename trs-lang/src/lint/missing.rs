@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::trial::stuck_inputs;
 use super::{Lint, Warning};
-use crate::patterns::{Budget, Exhausted, uncovered};
+use crate::patterns::{Budget, Coverage, Exhausted};
 use crate::problem::quoted;
 use crate::{Expr, ExprRef, Head, Relation, Rule, Symbol, VariableId};
 
@@ -117,14 +117,11 @@ impl Lint<'_> {
         let rules = &self.by_head[symbol.index()];
         let patterns = rules.iter().map(|&rule| self.lhs(rule));
         budget.allow(patterns.clone().map(|pattern| pattern.size()).sum());
+        let mut coverage = Coverage::new(self.core);
+        patterns.for_each(|lhs| coverage.add_shape(lhs));
         let mut example = |call: &Expr| {
             budget.spend(rules.len())?;
-            let shape = uncovered(
-                &self.samples.universe(),
-                patterns.clone(),
-                call.root(),
-                budget,
-            )?;
+            let shape = coverage.gap(&self.samples.universe, call.root(), budget)?;
             Ok(shape.and_then(|shape| self.samples.fill(&shape, || 0)))
         };
         let any = Expr::from_iter([(Head::Symbol(symbol), 0)]);

@@ -9,10 +9,10 @@ mod samples;
 mod sorts;
 mod trial;
 
-use crate::patterns::{Budget, Exhausted, Index, NormalForms};
+use crate::patterns::{Budget, Exhausted, Index, Totality};
 use crate::problem::{Problem, quoted};
 use crate::source::Span;
-use crate::{ExprRef, Head, Rule, Symbol, System, Variable, printable};
+use crate::{Core, ExprRef, Head, Openness, Symbol, System, Variable, printable};
 use samples::Samples;
 
 pub(crate) struct Warning {
@@ -26,9 +26,9 @@ struct Lint<'a> {
     /// Where each rule was written.
     spans: &'a [Span],
     by_head: Vec<Vec<usize>>,
-    always_applies: Vec<bool>,
+    core: &'a Core,
     index: Index<'a>,
-    normal_forms: NormalForms,
+    totality: Totality,
     samples: Samples,
 }
 
@@ -43,12 +43,13 @@ pub(crate) struct Findings {
 /// `main` is the file that the user named, as opposed to those that it includes.
 pub(crate) fn run(system: &System, spans: &[Span], main: &str) -> Findings {
     let by_head = system.rules_by_head();
+    let core = &Core::new(system, Openness::Closed);
     let lint = Lint {
         system,
         spans,
-        always_applies: system.rules.iter().map(Rule::always_applies).collect(),
+        core,
         index: Index::new(system),
-        normal_forms: NormalForms::new(system),
+        totality: Totality::of_values(system, core),
         samples: Samples::new(system, |symbol| !by_head[symbol.index()].is_empty()),
         by_head,
     };
@@ -140,9 +141,6 @@ impl Lint<'_> {
             let subterm = term.ending_at(unread);
             budget.spend(1)?;
             match head {
-                Head::Number(_) => unreachable!("no format has numbers"),
-                Head::Symbol(_) if head == subterm.head() => unread -= 1,
-                Head::Symbol(_) => return Ok(false),
                 Head::Variable(id) => {
                     if let Some(earlier) = bindings[id.index()].replace(subterm) {
                         budget.spend(subterm.size())?;
@@ -152,6 +150,8 @@ impl Lint<'_> {
                     }
                     unread -= subterm.size();
                 }
+                _ if head == subterm.head() => unread -= 1,
+                _ => return Ok(false),
             }
         }
         Ok(true)

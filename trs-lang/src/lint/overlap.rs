@@ -92,16 +92,16 @@ fn common_instance(a: ExprRef<'_>, b: ExprRef<'_>) -> Shape {
     let (mut unread_a, mut unread_b) = (a.size(), b.size());
     while unread_a > 0 {
         let (part_a, part_b) = (a.ending_at(unread_a), b.ending_at(unread_b));
-        let specific = match (part_a.head().symbol(), part_b.head().symbol()) {
+        let specific = match (part_a.head().fixed(), part_b.head().fixed()) {
             (None, _) => part_b,
             (_, None) => part_a,
-            (symbol, _) => {
-                shape.push(symbol);
+            (head, _) => {
+                shape.push(head);
                 (unread_a, unread_b) = (unread_a - 1, unread_b - 1);
                 continue;
             }
         };
-        shape.extend(specific.postfix().rev().map(|head| head.symbol()));
+        shape.extend(specific.postfix().rev().map(|head| head.fixed()));
         (unread_a, unread_b) = (unread_a - part_a.size(), unread_b - part_b.size());
     }
     shape

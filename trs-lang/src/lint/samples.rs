@@ -9,8 +9,8 @@ pub(super) struct Samples {
     decls: Vec<SymbolDecl>,
     /// For each sort, the smallest first.
     terms: Vec<Vec<Expr>>,
-    /// For each sort, the constructors whose arguments have samples.
-    heads: Vec<Option<Vec<Symbol>>>,
+    /// Holds only terms that exist: those of the constructors whose arguments have samples.
+    pub universe: Universe,
 }
 
 impl Samples {
@@ -24,9 +24,12 @@ impl Samples {
             Format::Ari | Format::Tpdb => sorts::infer(system),
         };
         let mut this = Self {
+            universe: Universe {
+                sorts: decls.iter().map(|decl| decl.sort).collect(),
+                heads: vec![Some(Vec::new()); sort_count],
+            },
             decls,
             terms: vec![Vec::new(); sort_count],
-            heads: vec![Some(Vec::new()); sort_count],
         };
         let mut constructors: Vec<_> = system
             .declared_symbols()
@@ -45,7 +48,7 @@ impl Samples {
                 .iter()
                 .all(|sort| !this.terms[sort.index()].is_empty())
             {
-                this.heads[decl.sort.index()]
+                this.universe.heads[decl.sort.index()]
                     .get_or_insert_default()
                     .push(symbol);
             }
@@ -99,35 +102,25 @@ impl Samples {
         terms.get(choice.checked_rem(terms.len())?)
     }
 
-    /// Holds only terms that exist.
-    pub fn universe(&self) -> Universe<'_> {
-        Universe {
-            decls: &self.decls,
-            heads: &self.heads,
-        }
+    fn argument_sorts(&self, head: Head) -> &[SortId] {
+        (head.symbol()).map_or(&[], |symbol| &self.decls[symbol.index()].args)
     }
 
     /// Fills each hole of `shape` with a sample. `choose` says which; 0 is the smallest.
-    pub fn fill(
-        &self,
-        shape: &[Option<Symbol>],
-        mut choose: impl FnMut() -> usize,
-    ) -> Option<Expr> {
+    pub fn fill(&self, shape: &[Option<Head>], mut choose: impl FnMut() -> usize) -> Option<Expr> {
         let mut sorts = Vec::new();
         let mut fillers = Vec::new();
         for slot in shape {
             let sort = sorts.pop();
             match slot {
-                Some(symbol) => sorts.extend(&self.decls[symbol.index()].args),
+                Some(head) => sorts.extend(self.argument_sorts(*head)),
                 None => fillers.push(self.pick(sort?, choose())?),
             }
         }
         let mut term = Expr::default();
         for slot in shape.iter().rev() {
             match *slot {
-                Some(symbol) => {
-                    term.push(Head::Symbol(symbol), self.decls[symbol.index()].args.len())
-                }
+                Some(head) => term.push(head, self.argument_sorts(head).len()),
                 None => term.append(fillers.pop()?.root()),
             }
         }

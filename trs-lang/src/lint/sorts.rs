@@ -1,86 +1,57 @@
 //! Sorts for a system that declares none. Without them, `plus(true, x)` would be a missing case.
 
-use crate::{ExprRef, Head, SortId, SymbolDecl, System};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
 
-/// Classes of places that hold the same kind of term.
-struct Classes {
-    parent: Vec<u32>,
-}
-
-impl Classes {
-    fn add(&mut self) -> SortId {
-        self.parent.push(self.parent.len() as u32);
-        SortId(self.parent.len() as u32 - 1)
-    }
-
-    fn find(&mut self, mut sort: SortId) -> SortId {
-        while self.parent[sort.index()] != sort.0 {
-            let grandparent = self.parent[self.parent[sort.index()] as usize];
-            self.parent[sort.index()] = grandparent;
-            sort = SortId(grandparent);
-        }
-        sort
-    }
-
-    fn merge(&mut self, a: SortId, b: SortId) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.parent[a.max(b).index()] = a.min(b).0;
-    }
-
-    fn sort_of(&mut self, term: ExprRef<'_>, decls: &[SymbolDecl], variables: &[SortId]) -> SortId {
-        let mut stack = Vec::new();
-        for head in term.postfix() {
-            let sort = match head {
-                Head::Number(_) => unreachable!("no format has numbers"),
-                Head::Variable(id) => variables[id.index()],
-                Head::Symbol(symbol) => {
-                    let decl = &decls[symbol.index()];
-                    for (found, &wanted) in
-                        stack.drain(stack.len() - decl.args.len()..).zip(&decl.args)
-                    {
-                        self.merge(found, wanted);
-                    }
-                    decl.sort
-                }
-            };
-            stack.push(sort);
-        }
-        stack[0]
-    }
-}
+use crate::{Builtin, Expr, Head, SortId, SymbolDecl, System};
 
 /// The finest sorts under which the rules are well sorted: the symbols, and the number of sorts.
 pub(super) fn infer(system: &System) -> (Vec<SymbolDecl>, usize) {
-    let mut classes = Classes { parent: Vec::new() };
-    let mut decls = system.symbols.clone();
-    for sort in sorts_mut(&mut decls[crate::Builtin::COUNT..]) {
-        *sort = classes.add();
+    let (mut decls, mut places) = (system.symbols.clone(), 0);
+    for sort in sorts_mut(&mut decls) {
+        (*sort, places) = (SortId(places), places + 1);
     }
+    let variables: usize = system.rules.iter().map(|rule| rule.variables.len()).sum();
+    let mut classes = UnionFind::new(places as usize + variables);
     for rule in &system.rules {
-        let variables: Vec<_> = rule.variables.iter().map(|_| classes.add()).collect();
-        let conditions = rule
-            .conditions
-            .iter()
-            .map(|condition| (&condition.left, &condition.right));
-        for (left, right) in conditions.chain([(&rule.lhs, &rule.rhs)]) {
-            let left = classes.sort_of(left.root(), &decls, &variables);
-            let right = classes.sort_of(right.root(), &decls, &variables);
-            classes.merge(left, right);
+        let conditions = rule.conditions.iter().map(|it| [&it.left, &it.right]);
+        for sides in conditions.chain([[&rule.lhs, &rule.rhs]]) {
+            let [left, right] = sides.map(|side| place_of(side, &decls, places, &mut classes));
+            classes.union(left, right);
+        }
+        places += rule.variables.len() as u32;
+    }
+    let mut sorts = FxHashMap::default();
+    for sort in sorts_mut(&mut decls) {
+        let next = SortId(sorts.len() as u32);
+        *sort = *sorts.entry(classes.find_mut(sort.0)).or_insert(next);
+    }
+    (decls, sorts.len())
+}
+
+/// Also joins each argument to the place that it fills. The places from `variables` on are theirs.
+fn place_of(
+    term: &Expr,
+    decls: &[SymbolDecl],
+    variables: u32,
+    classes: &mut UnionFind<u32>,
+) -> u32 {
+    let mut stack = Vec::new();
+    for head in term.root().postfix() {
+        if let Head::Variable(id) = head {
+            stack.push(variables + id.0);
+        } else if let Some(decl) = head.symbol().map(|symbol| &decls[symbol.index()]) {
+            let args = stack.drain(stack.len() - decl.args.len()..);
+            for (found, wanted) in args.zip(&decl.args) {
+                classes.union(found, wanted.0);
+            }
+            stack.push(decl.sort.0);
         }
     }
-    let mut numbers = vec![None; classes.parent.len()];
-    let mut count = 0;
-    for sort in sorts_mut(&mut decls[crate::Builtin::COUNT..]) {
-        *sort = *numbers[classes.find(*sort).index()].get_or_insert_with(|| {
-            count += 1;
-            SortId(count - 1)
-        });
-    }
-    (decls, count as usize)
+    stack[0]
 }
 
 fn sorts_mut(decls: &mut [SymbolDecl]) -> impl Iterator<Item = &mut SortId> {
-    decls
-        .iter_mut()
-        .flat_map(|decl| decl.args.iter_mut().chain([&mut decl.sort]))
+    let declared = decls[Builtin::COUNT..].iter_mut();
+    declared.flat_map(|decl| decl.args.iter_mut().chain([&mut decl.sort]))
 }

@@ -4,20 +4,20 @@
 use rustc_hash::FxHashMap;
 
 use super::{Budget, Exhausted};
-use crate::{ExprRef, Symbol, System};
+use crate::{ExprRef, Head, Symbol, System};
 
-type NodeId = u32;
+type ForkId = u32;
 
-struct Node {
+struct Fork {
     /// The first rule that passes through here.
     first_rule: u32,
     /// In the order of their first rules.
-    children: Vec<(Option<Symbol>, NodeId)>,
+    children: Vec<(Option<Head>, ForkId)>,
     /// The rules that end here.
     rules: Vec<u32>,
 }
 
-impl Node {
+impl Fork {
     fn new(first_rule: u32) -> Self {
         Self {
             first_rule,
@@ -29,14 +29,14 @@ impl Node {
 
 pub(crate) struct Index<'a> {
     system: &'a System,
-    nodes: Vec<Node>,
-    edges: FxHashMap<(NodeId, Option<Symbol>), NodeId>,
+    forks: Vec<Fork>,
+    edges: FxHashMap<(ForkId, Option<Head>), ForkId>,
 }
 
 /// A place in the search.
 #[derive(Clone, Copy)]
 struct Visit {
-    node: NodeId,
+    fork: ForkId,
     /// The nodes of the query that are still to be read.
     unread: usize,
     /// The subterms of the tree's patterns that lie under a hole of the query.
@@ -47,23 +47,23 @@ struct Visit {
 
 impl<'a> Index<'a> {
     pub fn new(system: &'a System) -> Self {
-        let mut nodes = vec![Node::new(0)];
+        let mut forks = vec![Fork::new(0)];
         let mut edges = FxHashMap::default();
         for (number, rule) in (0..).zip(&system.rules) {
-            let mut node = 0;
+            let mut fork = 0;
             for head in rule.lhs.root().postfix().rev() {
-                node = *edges.entry((node, head.symbol())).or_insert_with(|| {
-                    let child = nodes.len() as NodeId;
-                    nodes[node as usize].children.push((head.symbol(), child));
-                    nodes.push(Node::new(number));
+                fork = *edges.entry((fork, head.fixed())).or_insert_with(|| {
+                    let child = forks.len() as ForkId;
+                    forks[fork as usize].children.push((head.fixed(), child));
+                    forks.push(Fork::new(number));
                     child
                 });
             }
-            nodes[node as usize].rules.push(number);
+            forks[fork as usize].rules.push(number);
         }
         Self {
             system,
-            nodes,
+            forks,
             edges,
         }
     }
@@ -104,26 +104,28 @@ impl<'a> Index<'a> {
         budget: &mut Budget,
         mut found: impl FnMut(usize, &mut usize),
     ) -> Result<(), Exhausted> {
-        let reading = |node, unread| Visit {
-            node,
+        let reading = |fork, unread| Visit {
+            fork,
             unread,
             skipping: 0,
             child: 0,
         };
-        let follow = |node, label, unread| Some(reading(*self.edges.get(&(node, label))?, unread));
-        let mut visits = Vec::from_iter(follow(0, query.head().symbol(), query.size() - 1));
+        let follow = |fork, label, unread| Some(reading(*self.edges.get(&(fork, label))?, unread));
+        let mut visits = Vec::from_iter(follow(0, query.head().fixed(), query.size() - 1));
         while let Some(visit) = visits.pop() {
             budget.spend(1)?;
-            let node = &self.nodes[visit.node as usize];
-            if node.first_rule as usize >= limit {
+            let fork = &self.forks[visit.fork as usize];
+            if fork.first_rule as usize >= limit {
                 continue;
             }
             if visit.skipping > 0 {
-                let Some(&(label, child)) = node.children.get(visit.child) else {
+                let Some(&(label, child)) = fork.children.get(visit.child) else {
                     continue;
                 };
-                if (self.nodes[child as usize].first_rule as usize) < limit {
-                    let arity = label.map_or(0, |symbol| self.system.arity(symbol));
+                if (self.forks[child as usize].first_rule as usize) < limit {
+                    let arity = label
+                        .and_then(Head::symbol)
+                        .map_or(0, |it| self.system.arity(it));
                     let skipping = visit.skipping - 1 + arity;
                     visits.push(Visit {
                         child: visit.child + 1,
@@ -135,7 +137,7 @@ impl<'a> Index<'a> {
                     });
                 }
             } else if visit.unread == 0 {
-                for &rule in &node.rules {
+                for &rule in &fork.rules {
                     if rule as usize >= limit {
                         break;
                     }
@@ -145,18 +147,15 @@ impl<'a> Index<'a> {
             } else {
                 let subterm = query.ending_at(visit.unread);
                 let after = visit.unread - subterm.size();
-                match subterm
-                    .head()
-                    .symbol()
-                    .filter(|&symbol| !is_unknown(symbol))
-                {
+                let is_known = |head: &Head| !head.symbol().is_some_and(&is_unknown);
+                match subterm.head().fixed().filter(is_known) {
                     None => visits.push(Visit {
                         skipping: 1,
-                        ..reading(visit.node, after)
+                        ..reading(visit.fork, after)
                     }),
-                    symbol => {
-                        visits.extend(follow(visit.node, None, after));
-                        visits.extend(follow(visit.node, symbol, visit.unread - 1));
+                    head => {
+                        visits.extend(follow(visit.fork, None, after));
+                        visits.extend(follow(visit.fork, head, visit.unread - 1));
                     }
                 }
             }

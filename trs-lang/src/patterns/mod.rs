@@ -1,4 +1,4 @@
-//! Questions about left-hand sides, for warnings and for conversion.
+//! Questions about what rules match, for warnings, conversion and the compiler.
 //!
 //! These read a pattern from its root and take arguments from last to first, because that is the
 //! stored postfix order backwards: a place in a pattern is one number, and nothing recurses.
@@ -6,16 +6,17 @@
 mod budget;
 mod coverage;
 mod index;
-mod stuck;
+mod probes;
+mod totality;
 
-use crate::{ExprRef, Head, Relation, Rule, Symbol};
+use crate::{Core, Equation, ExprRef, Head, Relation, Rule, Symbol};
 pub(crate) use budget::{Budget, Exhausted};
-pub(crate) use coverage::{Universe, uncovered};
+pub(crate) use coverage::{Coverage, Universe};
 pub(crate) use index::Index;
-pub(crate) use stuck::NormalForms;
+pub use totality::Totality;
 
 /// A pattern in reading order, with `None` for a hole.
-pub(crate) type Shape = Vec<Option<Symbol>>;
+pub(crate) type Shape = Vec<Option<Head>>;
 
 impl Head {
     pub(crate) fn symbol(self) -> Option<Symbol> {
@@ -24,19 +25,25 @@ impl Head {
             Self::Variable(_) | Self::Number(_) => None,
         }
     }
+
+    /// Itself, unless it is a variable.
+    pub(crate) fn fixed(self) -> Option<Self> {
+        (!matches!(self, Self::Variable(_))).then_some(self)
+    }
+}
+
+impl Core {
+    pub(crate) fn arity_of(&self, head: Head) -> usize {
+        head.symbol().map_or(0, |symbol| self.arity(symbol))
+    }
+
+    pub(crate) fn equations_of(&self, symbol: Symbol) -> impl Iterator<Item = &Equation> + Clone {
+        let numbers = self.definition(symbol).equations.iter();
+        numbers.map(|&number| &self.equations[number])
+    }
 }
 
 impl Rule {
-    /// Whether it applies to every term of the shape of its left-hand side.
-    pub(crate) fn always_applies(&self) -> bool {
-        let occurrences = self
-            .lhs
-            .root()
-            .postfix()
-            .filter(|head| head.symbol().is_none());
-        self.conditions.is_empty() && occurrences.count() == self.variables.len()
-    }
-
     /// The parts that only normal forms are matched against.
     pub(crate) fn argument_patterns(&self) -> impl Iterator<Item = ExprRef<'_>> {
         let matching = self

@@ -9,6 +9,7 @@ mod mutations;
 mod peers;
 mod systems;
 mod terms;
+mod totality;
 
 use std::fs;
 use std::path::{Path, PathBuf};

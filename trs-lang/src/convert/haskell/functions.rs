@@ -3,8 +3,7 @@
 use super::{Program, apply};
 use crate::convert::Lines;
 use crate::convert::formats::argument_sorts;
-use crate::convert::sharing::{Shared, share};
-use crate::{ExprRef, Head, Relation, Rule, Symbol, VariableId};
+use crate::{Expr, ExprRef, Graph, Head, Premise, Symbol, VariableId};
 
 impl Program<'_> {
     pub(super) fn add_function(
@@ -19,10 +18,7 @@ impl Program<'_> {
         let mut sorts = argument_sorts(system, decl);
         sorts.push(&system.sort(decl.sort).name);
         lines.add(format!("{} :: {}", decl.name, sorts.join(" -> ")));
-        let mut cases: Vec<_> = rules
-            .iter()
-            .map(|&rule| self.case(&system.rules[rule]))
-            .collect();
+        let mut cases: Vec<_> = rules.iter().map(|&rule| self.case(rule)).collect();
         if may_be_stuck {
             let args = self.parameters(symbol);
             cases.push(Case {
@@ -48,7 +44,8 @@ impl Program<'_> {
         lines.gap();
     }
 
-    fn case(&mut self, rule: &Rule) -> Case {
+    fn case(&mut self, number: usize) -> Case {
+        let (rule, equation) = (&self.system.rules[number], &self.core.equations[number]);
         let mut scope = Scope {
             names: rule
                 .variables
@@ -61,24 +58,27 @@ impl Program<'_> {
         };
         let args = rule.lhs.root().args().into_iter();
         let args = args.map(|arg| self.pattern(arg, &mut scope)).collect();
-        for condition in &rule.conditions {
-            let left = self.operand(condition.left.root(), &mut scope);
-            if condition.relation == Relation::Matches {
-                // The match comes before the tests of its repeated variables.
-                let place = scope.guards.len();
-                let pattern = self.pattern(condition.right.root(), &mut scope);
-                scope.guards.insert(place, format!("{pattern} <- {left}"));
-            } else {
-                let sign = if condition.relation == Relation::Equal {
-                    "=="
-                } else {
-                    "/="
-                };
-                let right = self.operand(condition.right.root(), &mut scope);
-                scope.guards.push(format!("{left} {sign} {right}"));
-            }
+        for premise in &equation.premises {
+            let (Premise::Matches(left, _)
+            | Premise::Identical(left, _)
+            | Premise::Different(left, _)) = premise;
+            let left = self.operand(left, &mut scope);
+            let place = scope.guards.len();
+            let guard = match premise {
+                Premise::Matches(_, pattern) => {
+                    format!("{} <- {left}", self.pattern(pattern.root(), &mut scope))
+                }
+                Premise::Identical(_, right) => {
+                    format!("{left} == {}", self.operand(right, &mut scope))
+                }
+                Premise::Different(_, right) => {
+                    format!("{left} /= {}", self.operand(right, &mut scope))
+                }
+            };
+            // A match comes before the tests of its repeated variables.
+            scope.guards.insert(place, guard);
         }
-        let body = self.built(rule.rhs.root(), &mut scope);
+        let body = self.built(&equation.rhs, &mut scope);
         Case {
             args,
             guards: scope.guards,
@@ -106,19 +106,22 @@ impl Program<'_> {
         out
     }
 
-    /// Equal subterms are built once.
-    fn built(&mut self, term: ExprRef<'_>, scope: &mut Scope) -> String {
-        let Shared { shared, body } = share(term, scope.names.len());
-        let mut bindings = Vec::new();
-        for part in shared {
-            let name = self.temporary(scope.next_temporary());
-            bindings.push(format!(
-                "{name} = {}",
-                self.expression(part.root(), &scope.names)
-            ));
-            scope.names.push(name);
+    /// What is used twice gets a name.
+    fn built(&mut self, term: &Graph, scope: &mut Scope) -> String {
+        let (mut names, mut bindings) = (vec![None; term.vertices().len()], Vec::new());
+        for (index, uses) in term.uses().into_iter().enumerate() {
+            if uses > 1 && !term.vertices()[index].args.is_empty() {
+                let name = self.temporary(scope.next_temporary());
+                let part = unfold(term, index, &names);
+                bindings.push(format!(
+                    "{name} = {}",
+                    self.expression(part.root(), &scope.names)
+                ));
+                names[index] = Some(VariableId(scope.names.len() as u32));
+                scope.names.push(name);
+            }
         }
-        let body = self.expression(body.root(), &scope.names);
+        let body = self.expression(unfold(term, term.root().index, &names).root(), &scope.names);
         if bindings.is_empty() {
             body
         } else {
@@ -127,7 +130,7 @@ impl Program<'_> {
     }
 
     /// Like [`built`](Self::built), but a `let` does not reach into what follows.
-    fn operand(&mut self, term: ExprRef<'_>, scope: &mut Scope) -> String {
+    fn operand(&mut self, term: &Graph, scope: &mut Scope) -> String {
         match self.built(term, scope) {
             text if text.starts_with("let ") => format!("({text})"),
             text => text,
@@ -152,6 +155,22 @@ impl Program<'_> {
             out
         }
     }
+}
+
+/// The term at `root`, with its variable in the place of each vertex that has one.
+fn unfold(graph: &Graph, root: usize, names: &[Option<VariableId>]) -> Expr {
+    let (mut reversed, mut pending) = (Vec::new(), vec![root]);
+    while let Some(index) = pending.pop() {
+        let vertex = &graph.vertices()[index];
+        match names[index] {
+            Some(name) => reversed.push((Head::Variable(name), 0)),
+            None => {
+                reversed.push((vertex.head, vertex.args.len()));
+                pending.extend(&vertex.args);
+            }
+        }
+    }
+    reversed.into_iter().rev().collect()
 }
 
 /// One equation of a function.

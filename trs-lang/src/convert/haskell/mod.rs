@@ -6,8 +6,8 @@ mod results;
 use super::formats::argument_sorts;
 use super::names::{Kind, Namespace, Renamed, Spelling};
 use super::{Lines, Results};
-use crate::patterns::NormalForms;
-use crate::{Notation, Rule, Symbol, System};
+use crate::patterns::Totality;
+use crate::{Core, Notation, Openness, Rule, Symbol, System};
 
 const RESERVED: [&str; 29] = [
     "case", "class", "data", "default", "deriving", "do", "else", "foreign", "if", "import", "in",
@@ -43,6 +43,7 @@ fn fit(kind: Kind, name: String) -> String {
 
 struct Program<'a> {
     system: &'a System,
+    core: &'a Core,
     /// For each symbol that may be part of a value or of a pattern, its data constructor.
     constructors: Vec<Option<String>>,
     taken: Namespace,
@@ -55,10 +56,11 @@ pub(super) fn print(original: &System, results: Results, notes: &mut Vec<String>
         system, mut taken, ..
     } = Renamed::new(original.clone(), &SPELLING, notes);
     let by_head = system.rules_by_head();
-    let normal_forms = NormalForms::new(&system);
+    let core = Core::new(&system, Openness::Closed);
+    let totality = Totality::of_values(&system, &core);
     let mut is_data: Vec<_> = system
         .all_symbols()
-        .map(|symbol| normal_forms.may_head(symbol))
+        .map(|symbol| !totality.is_total(symbol))
         .collect();
     for symbol in system.rules.iter().flat_map(Rule::matched_symbols) {
         is_data[symbol.index()] = true;
@@ -73,6 +75,7 @@ pub(super) fn print(original: &System, results: Results, notes: &mut Vec<String>
     let constructors = constructors.collect();
     let mut program = Program {
         system: &system,
+        core: &core,
         constructors,
         taken,
         temporaries: Vec::new(),
@@ -96,7 +99,7 @@ pub(super) fn print(original: &System, results: Results, notes: &mut Vec<String>
         .zip(&by_head)
         .filter(|(_, rules)| !rules.is_empty())
     {
-        program.add_function(&mut lines, symbol, rules, normal_forms.may_head(symbol));
+        program.add_function(&mut lines, symbol, rules, !totality.is_total(symbol));
     }
     program.add_class(&mut lines, &by_sort, results, &Notation::new(original));
     lines.extend([
