@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{GpuRules, Session, paper, tuned};
 use crate::engine::Normalise;
-use crate::{Error, NormalForm, Outcome, Schedule, Snapshot, Watch};
+use crate::{DeviceStats, Error, NormalForm, Outcome, Schedule, Snapshot, Watch};
 
 impl Normalise for GpuRules {
     fn prepare(&self, watch: &Watch) -> Result<(), Error> {
@@ -28,8 +28,10 @@ fn normalise(rules: &GpuRules, start: &Snapshot, watch: &Watch) -> Result<Outcom
         Schedule::Paper => {
             let session = Session::new(rules.paper(watch)?, &watch.limits)?;
             clock = Instant::now();
+            let (stress, mut stats) = (options.stress, DeviceStats::default());
             // SAFETY: the module is made of this program, which is plain under this schedule.
-            unsafe { paper::run(&session, program, start, watch, options.stress) }?
+            let end = unsafe { paper::run(&session, program, start, watch, stress, &mut stats) }?;
+            (end, stats)
         }
         Schedule::Tuned => {
             let session = Session::new(rules.tuned(watch)?, &watch.limits)?;

@@ -7,7 +7,7 @@ use trs_kernels::gpu::paper::{Control, Paper, Store};
 use crate::gpu::{Buffer, Session, Word};
 use crate::{Error, Limit};
 
-// SAFETY: four integers of eight bytes and two of four, in `repr(C)`.
+// SAFETY: five integers of eight bytes and two of four, in `repr(C)`.
 unsafe impl Word for Control {}
 
 pub struct Arrays<'a> {

@@ -1,22 +1,29 @@
 //! The main loop of the paper's schedule.
 
 mod arrays;
+mod download;
 #[cfg(test)]
 mod tests;
-mod transfer;
+mod upload;
 
 use trs_compiler::Program;
 use trs_kernels::gpu::paper::{Control, Paper};
 use trs_kernels::{Bounds, RuleSet};
 
 use self::arrays::Arrays;
+use self::download::download;
+use self::upload::upload;
 use super::Session;
+use crate::term::Allowance;
 use crate::{DeviceStats, Error, Interpreter, Snapshot, Watch};
 
+/// The whole term. It has a reference of its own, so that it is never collected.
+const ROOT: usize = 1;
 /// The store starts with room for this many slots beyond the input.
 const FIRST_ROOM: u32 = 1 << 12;
 
-/// Rewrites a term to its normal form. Under `stress` the store starts full.
+/// Rewrites a term until it is a normal form, or has a call that only the host can make, and adds
+/// to `stats`. Under `stress` the store starts full.
 ///
 /// # Safety
 /// The session runs the rule functions of `program`, which is plain, and `start` is a term of it.
@@ -26,22 +33,23 @@ pub unsafe fn run(
     start: &Snapshot,
     watch: &Watch,
     stress: bool,
-) -> Result<(Snapshot, DeviceStats), Error> {
+    stats: &mut DeviceStats,
+) -> Result<Snapshot, Error> {
     let room = if stress { 0 } else { FIRST_ROOM };
-    let mut run = Run::new(session, program, start, room)?;
-    while run.sweep(watch)? {}
-    let stats = DeviceStats {
-        sweeps: run.sweeps,
-        peak_nodes: u64::from(run.arrays.n - 1),
-        gpu_rewrites: run.rewrites,
+    let mut sweeper = Sweeper::new(session, program, start, room, watch)?;
+    while sweeper.sweep(watch)? {}
+    *stats = DeviceStats {
+        sweeps: stats.sweeps + sweeper.sweeps,
+        peak_nodes: stats.peak_nodes.max(u64::from(sweeper.arrays.n - 1)),
+        gpu_rewrites: stats.gpu_rewrites + sweeper.rewrites,
         name: session.device().name().into(),
         real: session.device().is_real(),
         launches: session.launches(),
     };
-    Ok((transfer::download(&run.arrays, program)?, stats))
+    download(&sweeper.arrays, program, &mut Allowance::beside(0, watch))
 }
 
-struct Run<'a> {
+struct Sweeper<'a> {
     session: &'a Session<'a, Paper>,
     arrays: Arrays<'a>,
     bounds: Bounds,
@@ -49,15 +57,16 @@ struct Run<'a> {
     rewrites: u64,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Sweeper<'a> {
     fn new(
         session: &'a Session<'a, Paper>,
         program: &Program,
         start: &Snapshot,
         room: u32,
+        watch: &Watch,
     ) -> Result<Self, Error> {
         let bounds = Interpreter::new(program).bounds();
-        let mut arrays = transfer::upload(session, program, bounds.arity, start, room)?;
+        let mut arrays = upload(session, program, bounds.arity, start, room, watch)?;
         arrays.reset_control(0..0)?;
         Ok(Self {
             session,
@@ -68,9 +77,8 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// One round of the main loop. Returns whether another is needed.
+    /// One round of the main loop. Returns whether another should follow.
     fn sweep(&mut self, watch: &Watch) -> Result<bool, Error> {
-        watch.check()?;
         self.arrays.freeze_refcounts()?;
         self.arrays.freeze_nf()?;
         let frozen = self.arrays.store();
@@ -84,7 +92,9 @@ impl<'a> Run<'a> {
 
         let wanted = u64::from(frozen.n) + report.next_fresh;
         self.arrays.n = wanted.min(frozen.capacity.into()) as u32;
-        if wanted > frozen.capacity.into() {
+        if report.needs_host != 0 {
+            return Ok(false);
+        } else if wanted > frozen.capacity.into() {
             self.make_room(watch)?;
         } else if report.done == 0 {
             self.arrays
@@ -101,13 +111,14 @@ impl<'a> Run<'a> {
     }
 
     /// Grows a store that has refused a thread, and collects what such threads left half built:
-    /// the next sweep would otherwise rewrite it. That is at most as deep as one step builds.
+    /// the next sweep would otherwise rewrite it. That is at most as deep as one step builds, with
+    /// its immediates.
     fn make_room(&mut self, watch: &Watch) -> Result<(), Error> {
         self.arrays.grow(self.session)?;
         // Nobody is refused while the free list holds a slot.
         self.arrays.reset_control(0..0)?;
         let (store, mut freed) = (self.arrays.store(), 0);
-        for _ in 0..self.bounds.nodes {
+        for _ in 0..=self.bounds.nodes {
             watch.check()?;
             self.arrays.freeze_refcounts()?;
             // SAFETY: the store is well formed, and the one read copy that this kernel needs is taken.

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use trs_compiler::{Program, Variant};
+use trs_kernels::Term;
 use trs_kernels::gpu::paper::{Control, FREE, Paper};
 use trs_lang::{Notation, System};
 
-use super::transfer::{ROOT, download};
-use super::{Arrays, Run, free_list};
+use super::{Arrays, ROOT, Sweeper, download, free_list};
 use crate::gpu::{Device, Module, Session};
+use crate::term::Allowance;
 use crate::{Error, Interpreter, Limit, Limits, NormalForm, Snapshot, Watch};
 
 const RULES: &str = "
@@ -49,33 +50,44 @@ impl Bench {
         }
     }
 
+    fn download(&self, run: &Sweeper<'_>) -> Result<Snapshot, Error> {
+        download(
+            &run.arrays,
+            &self.program,
+            &mut Allowance::beside(0, &self.watch),
+        )
+    }
+
     /// Sweeps from a full store to the end, and calls `after_sweep` on the way.
     fn run(
         &self,
         max_memory: usize,
-        mut after_sweep: impl FnMut(&Run<'_>),
+        mut after_sweep: impl FnMut(&Sweeper<'_>),
     ) -> Result<String, Error> {
         let session = Session::new(&self.module, &Limits::with_max_memory(Some(max_memory)))?;
         let start = Snapshot::of_input(&self.program, self.system.inputs[0].root());
-        let mut run = Run::new(&session, &self.program, &start, 0)?;
+        let mut run = Sweeper::new(&session, &self.program, &start, 0, &self.watch)?;
         while run.sweep(&self.watch)? {
             after_sweep(&run);
         }
-        let end = download(&run.arrays, &self.program)?;
+        Ok(self.show(self.download(&run)?))
+    }
+
+    fn show(&self, end: Snapshot) -> String {
         let mut text = Vec::new();
         let normal_form = NormalForm::from_snapshot(Arc::clone(&self.program), end);
         normal_form
             .write(&Notation::new(&self.system), &mut text, &Watch::default())
             .unwrap();
-        Ok(String::from_utf8(text)
+        String::from_utf8(text)
             .unwrap()
             .replace([' '], "")
-            .replace("()", ""))
+            .replace("()", "")
     }
 }
 
 /// Every count is the true one, and every slot is either in use or once on the free list.
-fn check_invariants(run: &Run<'_>) {
+fn check_invariants(run: &Sweeper<'_>) {
     let (arrays, n) = (&run.arrays, run.arrays.n as usize);
     let counts = arrays.refcounts.read(0..n).unwrap();
     let args = (0..arrays.arity).map(|index| arrays.args.read(arrays.args_at(index)).unwrap());
@@ -178,4 +190,34 @@ fn a_store_whose_indices_or_counts_could_pass_32_bits_is_refused() {
         let refusal = Arrays::new(&session, arity, slots, 0).err();
         assert_eq!(refusal, Some(Error::Limit(Limit::DeviceMemory)));
     }
+}
+
+#[test]
+fn a_term_can_leave_the_store_and_come_back_between_any_two_sweeps() {
+    let input = "Cons(Times(Plus(Ten, Ten), Plus(Ten, Zero)), Down(Plus(Ten, Ten)))";
+    let (straight, bench) = (Bench::new(input, 1), Bench::new(input, 1));
+    let expected = straight.run(usize::MAX, |_| {}).unwrap();
+    let session = Session::new(&bench.module, &Limits::default()).unwrap();
+    let mut term = Snapshot::of_input(&bench.program, bench.system.inputs[0].root());
+    while term.root.is_pending() {
+        let mut run = Sweeper::new(&session, &bench.program, &term, 64, &bench.watch).unwrap();
+        run.sweep(&bench.watch).unwrap();
+        term = bench.download(&run).unwrap();
+    }
+    assert_eq!(bench.show(term), expected);
+    assert_eq!(bench.watch.rewrites(), straight.watch.rewrites());
+}
+
+#[test]
+fn numbers_and_built_in_constants_come_back_as_they_went() {
+    let bench = Bench::new("Zero", 1);
+    let session = Session::new(&bench.module, &Limits::default()).unwrap();
+    let mut term = Snapshot::default();
+    let is_binary = |&symbol: &_| bench.program.arity(symbol) == 2;
+    let cons = bench.system.declared_symbols().find(is_binary).unwrap();
+    let inner = term.push_node(cons, [Term::small(-1 << 44), Term::TRUE]);
+    let waiting = term.push_call(cons, [Term::small(0), inner]);
+    term.root = term.push_call(cons, [waiting, Term::small(7)]);
+    let run = Sweeper::new(&session, &bench.program, &term, 0, &bench.watch).unwrap();
+    assert_eq!(bench.download(&run).unwrap(), term);
 }

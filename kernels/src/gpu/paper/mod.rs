@@ -9,7 +9,7 @@ mod store;
 #[cfg(test)]
 mod tests;
 
-pub use store::{Control, FREE, Slot, Store};
+pub use store::{Control, FREE, Immediate, Slot, Store};
 
 use super::{Kernel, Kernels};
 use crate::RuleSet;
@@ -35,32 +35,35 @@ impl<const COMPACT: bool> Kernels for Paper<COMPACT> {
 
     #[inline(always)]
     unsafe fn run<R: RuleSet>(kernel: Kernel, rules: &R, store: &Store, thread: u32) {
-        if thread >= store.n {
-            return;
-        }
         // SAFETY: the caller's promise.
         let slots = unsafe { store.slots(rules.bounds().arity) };
-        match kernel {
-            Paper::DERIVE => derive::<R, COMPACT>(rules, slots, Slot(thread)),
-            _ => collect_free_indices(slots, Slot(thread)),
+        match (kernel, thread < store.n) {
+            (Paper::DERIVE, has_slot) => slots.count(match has_slot {
+                true => derive::<R, COMPACT>(rules, slots, Slot(thread)),
+                false => 0,
+            }),
+            (_, true) => collect_free_indices(slots, Slot(thread)),
+            (_, false) => {}
         }
     }
 }
 
-/// Takes one step on the term in `slot`, if it is alive and its arguments are normal forms.
+/// Takes one step on the term in `slot`, if it is alive and its arguments are normal forms. Returns
+/// the rewrites that it did.
 #[inline(always)]
-fn derive<R: RuleSet, const COMPACT: bool>(rules: &R, slots: store::Slots<'_>, slot: Slot) {
+fn derive<R: RuleSet, const COMPACT: bool>(rules: &R, slots: store::Slots<'_>, slot: Slot) -> u32 {
     match slots.refcount_before(slot) {
         FREE => {}
         0 => slots.ask_for_collection(),
         _ if slots.was_normal(slot) => {}
         _ => {
-            if slots.args_were_normal(slot) {
-                rewrite::step::<R, COMPACT>(rules, slots, slot);
-            }
             slots.ask_for_another_sweep();
+            if slots.args_were_normal(slot) {
+                return rewrite::step::<R, COMPACT>(rules, slots, slot);
+            }
         }
     }
+    0
 }
 
 /// Frees `slot` if nothing referred to it when the sweep began. Its arguments may follow next time.

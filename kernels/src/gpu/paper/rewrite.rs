@@ -1,18 +1,20 @@
 //! The machine on which a thread runs a rule function: every call becomes a term in the store.
 //!
-//! The payload of a handle is a slot. Constants have one too.
+//! The payload of a handle is a slot. A file's constants have one too. An [`Immediate`] gets one
+//! only when it becomes an argument.
 
-use super::store::{Slot, Slots};
+use super::store::{Immediate, Slot, Slots};
 use crate::{Machine, Meter, Place, RuleSet, Symbol, Term};
 
 /// Replaces the term in `redex`, whose arguments are normal forms, by the result of one step.
+/// Returns the rewrites that it did.
 ///
 /// If the store runs out of slots the term stays as it was, since it is overwritten last. What was
 /// built until then is garbage, which the host must collect before it is mistaken for work.
 #[inline(always)]
-pub fn step<R: RuleSet, const COMPACT: bool>(rules: &R, slots: Slots<'_>, redex: Slot) {
+pub fn step<R: RuleSet, const COMPACT: bool>(rules: &R, slots: Slots<'_>, redex: Slot) -> u32 {
     let head = slots.head(redex);
-    let mut machine = Step::<COMPACT> {
+    let mut machine = PaperMachine::<COMPACT> {
         slots,
         redex,
         head,
@@ -21,36 +23,39 @@ pub fn step<R: RuleSet, const COMPACT: bool>(rules: &R, slots: Slots<'_>, redex:
     };
     let result = rules.apply(&mut machine, head, |index| argument(slots, redex, index));
     if machine.refused {
-        return;
+        return 0;
     }
-    if slot_of(result) != redex {
+    if is_immediate(result) || slot_of(result) != redex {
         copy_term(slots, result, redex);
     }
-    if machine.rewrites > 0 {
-        slots.count(machine.rewrites);
-    }
+    machine.rewrites
 }
 
 /// Whatever refers to the redex must see the result, so a result that has a slot of its own is copied.
 #[inline(always)]
 fn copy_term(slots: Slots<'_>, term: Term, redex: Slot) {
     let source = slot_of(term);
+    let normal = !term.is_pending() || slots.is_normal(source);
     slots.release_args(redex);
+    if is_immediate(term) {
+        return slots.set_immediate(redex, term);
+    }
     let mut arity = 0;
     while let Some(arg) = slots.next_arg(source, arity) {
         slots.set_arg(redex, arity, arg);
         arity += 1;
     }
-    let normal = !term.is_pending() || slots.is_normal(source);
     slots.set_head(redex, slots.head(source), arity, normal);
 }
 
 #[inline(always)]
 fn argument(slots: Slots<'_>, parent: Slot, index: usize) -> Term {
-    let slot = slots.arg(parent, index);
-    // The mask changes nothing, but shows the compiler that the slot does not depend on the head.
-    let head = slots.head(slot).index() % Symbol::IN_HANDLES;
-    Term::boxed(Symbol::from_index(head), slot.0.into())
+    slots.handle(slots.arg(parent, index))
+}
+
+#[inline(always)]
+fn is_immediate(term: Term) -> bool {
+    !term.has_node() && !term.is_pending()
 }
 
 #[inline(always)]
@@ -58,7 +63,7 @@ fn slot_of(term: Term) -> Slot {
     Slot(term.payload() as u32)
 }
 
-struct Step<'a, const COMPACT: bool> {
+struct PaperMachine<'a, const COMPACT: bool> {
     slots: Slots<'a>,
     redex: Slot,
     head: Symbol,
@@ -67,7 +72,7 @@ struct Step<'a, const COMPACT: bool> {
     refused: bool,
 }
 
-impl<const COMPACT: bool> Step<'_, COMPACT> {
+impl<const COMPACT: bool> PaperMachine<'_, COMPACT> {
     /// Puts a term in a slot, which it returns.
     #[inline(always)]
     fn make(&mut self, place: Place, symbol: Symbol, args: &[Term], normal: bool) -> u64 {
@@ -92,24 +97,43 @@ impl<const COMPACT: bool> Step<'_, COMPACT> {
                 self.slots.set_normal(self.redex);
                 return self.redex.0.into();
             }
-            Place::Inner => self.slots.get_new_index(),
-            Place::Root => {
+            // An immediate may be refused a slot, and the redex must then be as it was.
+            Place::Root if !args.iter().any(|&arg| is_immediate(arg)) => {
                 self.slots.release_args(self.redex);
                 self.redex
             }
+            Place::Root | Place::Inner => self.slots.get_new_index(),
         };
         self.refused = slot == Slot::NONE;
         if !self.refused {
-            for (index, &arg) in args.iter().enumerate() {
-                self.slots.set_arg(slot, index, slot_of(arg));
+            let mut arity = 0;
+            for &arg in args {
+                let Some(arg) = self.give_slot(arg) else {
+                    break;
+                };
+                self.slots.set_arg(slot, arity, arg);
+                arity += 1;
             }
-            self.slots.set_head(slot, symbol, args.len(), normal);
+            self.slots.set_head(slot, symbol, arity, normal);
         }
         slot.0.into()
     }
+
+    #[inline(always)]
+    fn give_slot(&mut self, term: Term) -> Option<Slot> {
+        if !is_immediate(term) {
+            return Some(slot_of(term));
+        }
+        let slot = self.slots.get_new_index();
+        self.refused = slot == Slot::NONE;
+        (!self.refused).then(|| {
+            self.slots.set_immediate(slot, term);
+            slot
+        })
+    }
 }
 
-impl<const COMPACT: bool> Machine for Step<'_, COMPACT> {
+impl<const COMPACT: bool> Machine for PaperMachine<'_, COMPACT> {
     #[inline(always)]
     fn arg(&mut self, term: Term, _: Symbol, index: usize) -> Term {
         argument(self.slots, slot_of(term), index)
@@ -117,6 +141,9 @@ impl<const COMPACT: bool> Machine for Step<'_, COMPACT> {
 
     #[inline(always)]
     fn build(&mut self, place: Place, symbol: Symbol, args: &[Term]) -> Term {
+        if args.is_empty() && Immediate::is_for(symbol) {
+            return Term::immediate(symbol, 0);
+        }
         Term::boxed(symbol, self.make(place, symbol, args, true))
     }
 
@@ -132,6 +159,11 @@ impl<const COMPACT: bool> Machine for Step<'_, COMPACT> {
         let verdict = left.shallow_equal(right).map(Term::verdict);
         let symbol = verdict.map_or(walk, Term::head);
         Term::pending(self.make(Place::Inner, symbol, &[left, right], verdict.is_some()))
+    }
+
+    #[inline(always)]
+    fn ask_host(&mut self) {
+        self.slots.ask_for_the_host();
     }
 
     #[inline(always)]

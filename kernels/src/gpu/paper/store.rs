@@ -2,8 +2,9 @@
 
 use core::mem::offset_of;
 
-use crate::Symbol;
 use crate::gpu::Global;
+use crate::gpu::intrinsics::warp;
+use crate::{Builtin, Symbol, Term};
 
 /// An index into the arrays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,40 @@ impl Slot {
 
 /// The reference count of a slot that holds no term, which is thus neither alive nor garbage.
 pub const FREE: u32 = u32::MAX;
+
+/// A small number or a built-in constant, which rule functions know by its handle alone. Its slot
+/// has no arguments, and keeps the handle in two words.
+#[derive(Clone, Copy)]
+pub struct Immediate {
+    /// For `heads`, with [`FLAG`](Self::FLAG) set.
+    pub head: u32,
+    /// For `args_checked`, which a normal form does not need.
+    pub rest: u32,
+}
+
+impl Immediate {
+    pub const FLAG: u32 = 1 << 31;
+
+    /// Whether a normal form with this head and no arguments is kept so.
+    #[inline(always)]
+    pub const fn is_for(constant: Symbol) -> bool {
+        constant.index() < Builtin::COUNT
+    }
+
+    #[inline(always)]
+    pub const fn of(term: Term) -> Self {
+        let bits = term.0 >> Term::SYMBOL_SHIFT;
+        Self {
+            head: bits as u32 | Self::FLAG,
+            rest: (bits >> 31) as u32,
+        }
+    }
+
+    #[inline(always)]
+    pub const fn term(self) -> Term {
+        Term(((self.rest as u64) << 31 | (self.head & !Self::FLAG) as u64) << Term::SYMBOL_SHIFT)
+    }
+}
 
 /// What the host reads and resets after each sweep. Flags are 0 or 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +65,8 @@ pub struct Control {
     pub next_free_end: u64,
     pub done: u32,
     pub garbage_collecting: u32,
+    /// A call is ready that only the host can make.
+    pub needs_host: u64,
 }
 
 /// Arrays with `capacity` elements each, of which the first `n` are in use.
@@ -85,6 +122,19 @@ impl Slots<'_> {
     #[inline(always)]
     pub fn head(self, slot: Slot) -> Symbol {
         Symbol(unsafe { self.store.heads.at(slot.0).load() })
+    }
+
+    /// The handle of a normal form.
+    #[inline(always)]
+    pub fn handle(self, slot: Slot) -> Term {
+        let head = self.head(slot).0;
+        if head & Immediate::FLAG != 0 {
+            let rest = unsafe { self.store.args_checked.at(slot.0).load() };
+            return Immediate { head, rest }.term();
+        }
+        // The mask changes nothing, but shows the compiler that the slot does not depend on the head.
+        let head = Symbol::from_index(head as usize % Symbol::IN_HANDLES);
+        Term::boxed(head, slot.0.into())
     }
 
     #[inline(always)]
@@ -155,6 +205,13 @@ impl Slots<'_> {
     }
 
     #[inline(always)]
+    pub fn set_immediate(self, slot: Slot, term: Term) {
+        let Immediate { head, rest } = Immediate::of(term);
+        self.set_head(slot, Symbol(head), 0, true);
+        unsafe { self.store.args_checked.at(slot.0).store(rest) }
+    }
+
+    #[inline(always)]
     pub fn set_normal(self, slot: Slot) {
         unsafe { self.store.nf.at(slot.0).store(1) }
     }
@@ -218,9 +275,22 @@ impl Slots<'_> {
         self.store.free_indices.at(wrapped.unwrap_or(position))
     }
 
+    /// The whole warp calls this at once, and makes one atomic addition. A step counts one rewrite
+    /// or none, as a rule.
     #[inline(always)]
     pub fn count(self, rewrites: u32) {
-        unsafe { control!(self, rewrites: u64).fetch_add(rewrites.into()) };
+        let (mut total, mut counted) = (0, 0);
+        while let lanes @ 1.. = warp::ballot(rewrites > counted) {
+            (total, counted) = (total + lanes.count_ones(), counted + 1);
+        }
+        if total > 0 && warp::lane() == 0 {
+            unsafe { control!(self, rewrites: u64).fetch_add(total.into()) };
+        }
+    }
+
+    #[inline(always)]
+    pub fn ask_for_the_host(self) {
+        unsafe { control!(self, needs_host: u64).atomic_store(1) }
     }
 
     #[inline(always)]

@@ -5,18 +5,20 @@ extern crate std;
 use std::vec::Vec;
 use std::{thread, vec};
 
-use super::{Control, FREE, Paper, Slot, Store};
+use super::{Control, FREE, Immediate, Paper, Slot, Store};
 use crate::gpu::{Global, Kernel, run_threads};
 use crate::{Bounds, Machine, Place, RuleSet, Symbol, Term};
 
-const ZERO: Symbol = Symbol(0);
-const SUCC: Symbol = Symbol(1);
-const PLUS: Symbol = Symbol(2);
-const QUAD: Symbol = Symbol(3);
-const STUCK: Symbol = Symbol(4);
+const ZERO: Symbol = Symbol(100);
+const SUCC: Symbol = Symbol(101);
+const PLUS: Symbol = Symbol(102);
+const QUAD: Symbol = Symbol(103);
+const STUCK: Symbol = Symbol(104);
+const DOWN: Symbol = Symbol(105);
 
 /// `Plus(Zero, Y) = Y`, `Plus(S(X), Y) = S(Plus(X, Y))` and `Quad(X) = S(Plus(D, D))`, where `D` is
-/// `Plus(X, X)`.
+/// `Plus(X, X)`. On small numbers, `Down(n) = Plus(n, n - 1)` if `n` is positive, and it is left to
+/// the host if `n` is zero, and `Down(n) = n - 1` otherwise.
 struct Peano;
 
 // SAFETY: the arguments that are read exist, and the bounds are those of `Quad`.
@@ -37,6 +39,17 @@ unsafe impl RuleSet for Peano {
             }
             PLUS if arg(0).head() == SUCC => [m.arg(arg(0), SUCC, 0), arg(1)],
             QUAD => [m.defer(Place::Inner, PLUS, &[arg(0), arg(0)]); 2],
+            DOWN => {
+                let (number, less) = (arg(0), Term::small(arg(0).value() - 1));
+                return match number.value() {
+                    1.. => m.defer(Place::Root, PLUS, &[number, less]),
+                    0 => {
+                        m.ask_host();
+                        m.defer(Place::Root, DOWN, &[number])
+                    }
+                    _ => less,
+                };
+            }
             PLUS => return m.build(Place::Root, PLUS, &[arg(0), arg(1)]),
             SUCC => return m.build(Place::Root, SUCC, &[arg(0)]),
             _ => return m.build(Place::Root, symbol, &[]),
@@ -48,7 +61,7 @@ unsafe impl RuleSet for Peano {
 }
 
 /// A head, two arguments, and whether it is a normal form.
-type Row = (Symbol, [u32; 2], bool);
+type SlotRow = (Symbol, [u32; 2], bool);
 
 struct Arrays {
     heads: Vec<u32>,
@@ -65,7 +78,7 @@ struct Arrays {
 
 impl Arrays {
     /// `rows` fill the slots from 1 on. Slot 1 is the root.
-    fn new(capacity: usize, rows: &[Row]) -> Self {
+    fn new(capacity: usize, rows: &[SlotRow]) -> Self {
         let mut arrays = Self {
             heads: vec![0; capacity],
             args: vec![0; 2 * capacity],
@@ -88,7 +101,7 @@ impl Arrays {
         arrays
     }
 
-    fn row(&self, slot: usize) -> Row {
+    fn row(&self, slot: usize) -> SlotRow {
         let first = self.args[slot];
         let second = self.args[self.heads.len() + slot];
         let args = [first, if first == 0 { 0 } else { second }];
@@ -158,6 +171,20 @@ impl Arrays {
         report
     }
 
+    /// `Down(number)`.
+    fn down_from(capacity: usize, number: i64) -> Self {
+        let Immediate { head, rest } = Immediate::of(Term::small(number));
+        let rows = [(DOWN, [2, 0], false), (Symbol(head), [0, 0], true)];
+        let mut arrays = Self::new(capacity, &rows);
+        arrays.args_checked[2] = rest;
+        arrays
+    }
+
+    fn number(&self, slot: u32) -> Option<i64> {
+        let (head, rest) = (self.heads[slot as usize], self.args_checked[slot as usize]);
+        Immediate { head, rest }.term().as_number()
+    }
+
     fn new_index(&mut self) -> u32 {
         let store = self.store();
         // SAFETY: the arrays are well formed.
@@ -165,7 +192,7 @@ impl Arrays {
     }
 }
 
-const A_ZERO: Row = (ZERO, [0, 0], true);
+const A_ZERO: SlotRow = (ZERO, [0, 0], true);
 
 #[test]
 fn a_rewrite_overwrites_the_redex_and_puts_subterms_in_fresh_slots() {
@@ -302,4 +329,39 @@ fn a_shared_subterm_is_rewritten_once() {
         .map(|slot| arrays.row(slot).0)
         .collect();
     assert_eq!(heads, [SUCC, SUCC, SUCC, SUCC, SUCC, ZERO]);
+}
+
+#[test]
+fn numbers_get_slots_as_arguments_and_as_results() {
+    const LARGEST: i64 = (1 << 44) - 1;
+    let mut arrays = Arrays::down_from(8, LARGEST);
+    arrays.derive();
+    let (head, args, normal) = arrays.row(1);
+    assert_eq!((head, normal), (PLUS, false));
+    assert_eq!(
+        args.map(|arg| arrays.number(arg)),
+        [Some(LARGEST), Some(LARGEST - 1)]
+    );
+
+    let mut arrays = Arrays::down_from(3, -LARGEST);
+    assert_eq!(arrays.derive().next_fresh, 0);
+    assert_eq!((arrays.number(1), arrays.nf[1]), (Some(-LARGEST - 1), 1));
+}
+
+#[test]
+fn a_number_that_is_refused_a_slot_leaves_the_redex_as_it_was() {
+    for capacity in 3..6 {
+        let mut arrays = Arrays::down_from(capacity, 7);
+        assert!(arrays.derive().next_fresh > capacity as u64 - 3);
+        assert_eq!(arrays.row(1), (DOWN, [2, 0], false));
+    }
+}
+
+#[test]
+fn a_call_for_the_host_stays_and_raises_the_flag() {
+    let mut arrays = Arrays::down_from(8, 0);
+    let report = arrays.derive();
+    assert_eq!((report.needs_host, report.done), (1, 0));
+    let (head, [arg, _], normal) = arrays.row(1);
+    assert_eq!((head, arrays.number(arg), normal), (DOWN, Some(0), false));
 }
