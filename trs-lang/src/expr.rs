@@ -1,6 +1,6 @@
 //! Terms as written: in rules and as input.
 
-use crate::number::Small;
+use crate::number::{self, Small};
 use crate::{Builtin, Symbol};
 
 /// A variable of one rule: an index into [`Rule::variables`](crate::Rule::variables).
@@ -81,6 +81,19 @@ impl Expr {
         self.nodes.extend_from_slice(term.nodes);
     }
 
+    /// Removes the last complete term.
+    pub(crate) fn pop(&mut self) {
+        self.nodes.truncate(self.nodes.len() - self.root().size());
+    }
+
+    /// Exchanges the last two complete terms.
+    pub(crate) fn swap_last_two(&mut self) {
+        let last = self.root().size();
+        let middle = self.nodes.len() - last;
+        let start = middle - self.nodes[middle - 1].size as usize;
+        self.nodes[start..].rotate_right(last);
+    }
+
     /// The last complete term.
     pub fn root(&self) -> ExprRef<'_> {
         ExprRef::ending(&self.nodes)
@@ -155,6 +168,12 @@ impl<'a> ExprRef<'a> {
     /// Whether `part` is a proper subterm of this very term, not merely equal to one.
     pub(crate) fn strictly_contains(self, part: Self) -> bool {
         part.size() < self.size() && self.nodes.as_ptr_range().contains(&part.nodes.as_ptr())
+    }
+
+    /// The name of each unknown in this input term, as often as it occurs.
+    pub fn unknowns(self) -> impl Iterator<Item = String> + 'a {
+        let unknowns = (self.subterms()).filter(|part| part.head() == Builtin::Unknown.into());
+        unknowns.filter_map(|unknown| Some(number::to_name(&unknown.args()[0].number()?)))
     }
 
     pub fn to_expr(self) -> Expr {

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::check::{self, Signature};
 use crate::decode::{self, ReadError, Text};
 use crate::lint::Findings;
-use crate::parse::{Declarations, Parser, detect_format};
+use crate::parse::{Declarations, Parser, detect_format, is_remark};
 use crate::problem::Problems;
 use crate::source::{Sources, Span};
 use crate::syntax::Syntax;
@@ -27,6 +27,12 @@ pub struct Document {
     system: System,
     sources: Sources,
     rule_spans: Vec<Span>,
+    /// For each symbol that is not built in.
+    #[expect(dead_code)]
+    symbol_spans: Vec<Span>,
+    /// Each `*` as in `8 div 2 * 2`.
+    #[expect(dead_code)]
+    misleading_products: Vec<Span>,
     encoding_doubt: Option<String>,
 }
 
@@ -67,19 +73,25 @@ impl Document {
             syntax: &mut syntax,
             problems: &mut problems,
         };
-        let system = match parser.file(format, text, path) {
-            Declarations::Complete => check::system(format, &syntax, &sources, &mut problems),
+        let checked = match parser.file(format, text, path) {
+            Declarations::Complete => {
+                let format = dialect(format, name, &syntax);
+                check::system(format, &syntax, &sources, &mut problems)
+            }
             Declarations::Broken => None,
         };
-        let declared = syntax.symbols.iter().map(|decl| decl.name);
-        let mut names = declared.chain(syntax.nodes.iter().map(|node| node.name));
+        let checked = checked.ok_or_else(|| problems.locate(&sources))?;
+        let used = syntax.terms.nodes().iter().filter(|node| node.is_name());
+        let mut names = (checked.symbol_spans.iter().copied()).chain(used.map(|node| node.name));
         Ok(Self {
             encoding_doubt: (sources.has_guesses())
                 .then(|| names.find_map(|name| sources.encoding_doubt(name)))
                 .flatten(),
-            system: system.ok_or_else(|| problems.locate(&sources))?,
+            system: checked.system,
             sources,
-            rule_spans: syntax.rules.iter().map(|rule| rule.span).collect(),
+            rule_spans: checked.rule_spans,
+            symbol_spans: checked.symbol_spans,
+            misleading_products: std::mem::take(&mut syntax.terms.misleading_products),
         })
     }
 
@@ -120,35 +132,51 @@ impl Document {
     }
 }
 
-/// Parses ground terms of one system, in that system's format.
-#[derive(Clone, Debug)]
-pub struct TermParser {
-    format: Format,
-    signature: Signature,
+/// A model shows by its processes, or else by its file's name, unless it is in the paper's format.
+fn dialect(format: Format, name: &str, syntax: &Syntax) -> Format {
+    let extension = Path::new(name).extension().unwrap_or_default();
+    let is_named = ["mcrl2", "dataspec"]
+        .iter()
+        .any(|known| extension.eq_ignore_ascii_case(known));
+    let has_terms = !syntax.terms.nodes().is_empty();
+    match format {
+        Format::Trs if syntax.has_processes || is_named && !(has_terms && syntax.is_plain()) => {
+            Format::Mcrl2
+        }
+        _ => format,
+    }
 }
+
+/// Parses input terms of one system, in that system's format.
+#[derive(Clone, Debug)]
+pub struct TermParser(Signature);
 
 impl TermParser {
     pub fn new(system: &System) -> Self {
-        let mut signature = Signature::default();
-        signature.sorts = system.sorts.clone();
-        for decl in system.declared() {
-            signature.add(decl.clone());
-        }
-        let variables = system.rules.iter().flat_map(|rule| &rule.variables);
-        for variable in variables {
-            if !signature.variable_names.contains(&variable.name) {
-                signature.variable_names.insert(variable.name.clone());
-            }
-        }
-        Self {
-            format: system.format,
-            signature,
-        }
+        Self(Signature::new(system))
     }
 
     /// `name` stands for the text in messages.
     pub fn parse(&self, name: &str, text: &str) -> Result<Expr, Diagnostics> {
-        let (mut sources, mut syntax, mut problems) = <(Sources, Syntax, Problems)>::default();
+        self.parse_at(name, 1, text)
+    }
+
+    /// Parses line `number` of the file `name`. A blank line or a comment gives nothing.
+    pub fn parse_line(
+        &self,
+        name: &str,
+        number: u32,
+        line: &str,
+    ) -> Result<Option<Expr>, Diagnostics> {
+        match self.parse_at(name, number, line) {
+            Err(_) if is_remark(self.0.format(), line) => Ok(None),
+            parsed => parsed.map(Some),
+        }
+    }
+
+    fn parse_at(&self, name: &str, line: u32, text: &str) -> Result<Expr, Diagnostics> {
+        let (mut syntax, mut problems) = <(Syntax, Problems)>::default();
+        let mut sources = Sources::starting_at(line);
         let text = sources
             .add(name, text.to_owned().into())
             .map_err(|cause| Diagnostics::unreadable(name, cause))?;
@@ -157,8 +185,8 @@ impl TermParser {
             syntax: &mut syntax,
             problems: &mut problems,
         };
-        let expr = match parser.term(self.format, text) {
-            Ok(()) => check::input(&self.signature, &syntax, &sources, &mut problems),
+        let expr = match parser.term(self.0.format(), text) {
+            Ok(()) => check::input(&self.0, &syntax, &sources, &mut problems),
             Err(problem) => {
                 problems.push(problem);
                 None

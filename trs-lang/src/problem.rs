@@ -60,6 +60,11 @@ impl Problem {
 pub(crate) struct Problems(Vec<Problem>);
 
 impl Problems {
+    /// One that takes no more, for a pass whose problems a later one will find again.
+    pub fn full() -> Self {
+        Self(vec![Problem::new(Span::empty(0), ""); limits::ERRORS + 1])
+    }
+
     pub fn push(&mut self, problem: Problem) {
         if !self.is_full() {
             self.0.push(problem);

@@ -35,9 +35,19 @@ struct File {
 pub(crate) struct Sources {
     text: String,
     files: Vec<File>,
+    /// Those of the file that come before the text.
+    skipped_lines: u32,
 }
 
 impl Sources {
+    /// For a text that is only a part of its file.
+    pub fn starting_at(line: u32) -> Self {
+        Self {
+            skipped_lines: line.saturating_sub(1),
+            ..Self::default()
+        }
+    }
+
     pub fn add(&mut self, name: &str, text: Text) -> Result<Span, ReadError> {
         let (is_guessed, text) = (text.is_guessed, text.content);
         if self.text.len() + text.len() > limits::TEXT_BYTES {
@@ -103,7 +113,7 @@ impl Sources {
         let end = starts.get(line).map_or(file.span.end, |next| next - 1);
         let origin = Origin {
             file: file.name.clone(),
-            line: line as u32,
+            line: self.skipped_lines.saturating_add(line as u32),
         };
         (origin, Span::new(starts[line - 1], end))
     }

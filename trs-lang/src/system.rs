@@ -7,9 +7,22 @@ use crate::{Builtin, Expr, Feature, Head, SortDecl, SortId, Symbol};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
     Trs,
+    /// The same language, with mCRL2's rules for aliases and for where a variable holds.
+    Mcrl2,
     Rec,
     Ari,
     Tpdb,
+}
+
+impl Format {
+    pub fn has_sorts(self) -> bool {
+        !matches!(self, Self::Ari | Self::Tpdb)
+    }
+
+    /// Whether a file can use numbers, lists and the other built-ins.
+    pub fn has_builtins(self) -> bool {
+        matches!(self, Self::Trs | Self::Mcrl2)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -114,7 +127,7 @@ pub struct Unrunnable {
 #[derive(Clone, Debug)]
 pub struct System {
     pub format: Format,
-    /// The file's own, then the built-in ones that it names. An unsorted format has exactly one.
+    /// The file's own, and the built-in ones that it names. An unsorted format has exactly one.
     pub sorts: Vec<SortDecl>,
     /// The built-ins, then the file's own in the order of declaration. Indexed by [`Symbol`].
     pub symbols: Vec<SymbolDecl>,

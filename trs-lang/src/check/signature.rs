@@ -1,47 +1,164 @@
-//! Sorts and symbols by name.
+//! What each name can mean in a term.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::{SortId, Symbol, SymbolDecl, printable};
+use crate::operator::Priority;
+use crate::sorts::Scheme;
+use crate::{
+    Builtin, Element, Feature, Format, Numerals, SortDecl, SortId, SortKind, Symbol, SymbolDecl,
+    SymbolKind, System, TermSort, Variable, Width, limits, printable,
+};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Meanings {
+    /// In the order of declaration.
+    pub symbols: Vec<Symbol>,
+    pub builtin: Option<Builtin>,
+    /// The sorts that it has as a variable, in the order of declaration.
+    pub variables: Vec<SortId>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Signature {
-    pub sorts: Vec<crate::SortDecl>,
-    pub symbols: Vec<SymbolDecl>,
-    /// Those of the rules, to explain why a lone term cannot use one.
-    pub variable_names: FxHashSet<String>,
-    by_name: FxHashMap<Box<str>, Symbol>,
-}
-
-impl Default for Signature {
-    fn default() -> Self {
-        Self {
-            sorts: Vec::new(),
-            symbols: SymbolDecl::builtins(),
-            variable_names: FxHashSet::default(),
-            by_name: FxHashMap::default(),
-        }
-    }
+    /// Without rules and inputs.
+    pub(super) system: System,
+    pub(super) numerals: FxHashMap<SortId, Numerals>,
+    /// The arithmetic that the file may define on sorts of its own.
+    pub(super) own_operations: Vec<Builtin>,
+    names: FxHashMap<Box<str>, Meanings>,
+    /// By the sort of their first argument.
+    overloads: FxHashMap<(Builtin, TermSort), Symbol>,
+    builtin_sorts: FxHashMap<SortKind, SortId>,
 }
 
 impl Signature {
-    pub fn add(&mut self, decl: SymbolDecl) {
-        let symbol = Symbol::from_index(self.symbols.len());
-        self.by_name.insert(decl.name.as_str().into(), symbol);
-        self.symbols.push(decl);
+    pub(super) fn empty(format: Format) -> Self {
+        let is_named = |builtin: &&Builtin| {
+            format.has_builtins()
+                && Scheme::of(**builtin).is_some()
+                && Priority::of(**builtin).is_none()
+        };
+        let entry = |&builtin: &Builtin| {
+            let meanings = Meanings {
+                builtin: Some(builtin),
+                ..Meanings::default()
+            };
+            (builtin.name().into(), meanings)
+        };
+        Self {
+            system: System::new(format),
+            numerals: FxHashMap::default(),
+            own_operations: Vec::new(),
+            names: Builtin::ALL.iter().filter(is_named).map(entry).collect(),
+            overloads: FxHashMap::default(),
+            builtin_sorts: FxHashMap::default(),
+        }
+    }
+
+    pub fn new(system: &System) -> Self {
+        let mut signature = Self::empty(system.format);
+        signature.system.sorts.clone_from(&system.sorts);
+        signature.system.unrunnable.clone_from(&system.unrunnable);
+        signature.numerals = system.numerals();
+        for decl in system.declared() {
+            signature.add(decl.clone());
+        }
+        for variable in &system.variables {
+            signature.add_variable(&variable.name, variable.sort);
+        }
+        signature
+    }
+
+    pub fn format(&self) -> Format {
+        self.system.format
+    }
+
+    pub(super) fn add(&mut self, decl: SymbolDecl) -> Symbol {
+        let symbol = Symbol::from_index(self.system.symbols.len());
+        if let SymbolKind::Overload(builtin) = decl.kind {
+            let first = self.system.term_sort(decl.args[0]);
+            self.overloads.insert((builtin, first), symbol);
+            self.allow_own(builtin);
+        } else {
+            let meanings = self.names.entry(decl.name.as_str().into()).or_default();
+            meanings.symbols.push(symbol);
+        }
+        self.system.symbols.push(decl);
+        symbol
+    }
+
+    pub(super) fn allow_own(&mut self, builtin: Builtin) {
+        if Scheme::of_own(builtin).is_some() && !self.own_operations.contains(&builtin) {
+            self.own_operations.push(builtin);
+        }
+    }
+
+    pub(super) fn add_variable(&mut self, name: &str, sort: SortId) {
+        let name = printable(name).into_owned();
+        let meanings = self.names.entry(name.as_str().into()).or_default();
+        if !meanings.variables.contains(&sort) {
+            meanings.variables.push(sort);
+            self.system.variables.push(Variable { name, sort });
+        }
     }
 
     /// Control characters in a name are kept as escapes, and either spelling finds it.
-    pub fn find(&self, name: &str) -> Option<Symbol> {
-        let escaped = || self.by_name.get(printable(name).as_ref());
-        self.by_name.get(name).or_else(escaped).copied()
+    pub(super) fn find(&self, name: &str) -> &Meanings {
+        static NONE: Meanings = Meanings {
+            symbols: Vec::new(),
+            builtin: None,
+            variables: Vec::new(),
+        };
+        let escaped = || match self.format() {
+            Format::Ari => self.names.get(printable(name).as_ref()),
+            _ => None,
+        };
+        self.names.get(name).or_else(escaped).unwrap_or(&NONE)
     }
 
-    pub fn decl(&self, symbol: Symbol) -> &SymbolDecl {
-        &self.symbols[symbol.index()]
+    pub(super) fn constant(&self, name: &str) -> Option<Symbol> {
+        let mut symbols = self.find(name).symbols.iter().copied();
+        symbols.find(|&symbol| self.system.arity(symbol) == 0)
     }
 
-    pub fn sort_name(&self, sort: SortId) -> &str {
-        &self.sorts[sort.index()].name
+    /// Those of symbols and built-ins.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        let is_used =
+            |meanings: &Meanings| meanings.builtin.is_some() || !meanings.symbols.is_empty();
+        (self.names.iter()).filter_map(move |(name, meanings)| is_used(meanings).then_some(&**name))
+    }
+
+    pub(super) fn overload(&self, builtin: Builtin, first: TermSort) -> Option<Symbol> {
+        self.overloads.get(&(builtin, first.settled())).copied()
+    }
+
+    /// Lists a sort in the system, if it is not there yet.
+    pub(super) fn list_sort(&mut self, sort: TermSort) -> SortId {
+        let element = TermSort::from(sort.element);
+        let mut id = match (sort.element, sort.element.width()) {
+            _ if sort.lists as usize > limits::SORT_DEPTH => return SortId::ANY,
+            (Element::Declared(id) | Element::Unsupported(_, id), _) => id,
+            (Element::Bool, _) => self.builtin_sort(SortKind::Bool, element),
+            (_, Some(Width::Pos)) => self.builtin_sort(SortKind::Pos, element),
+            (_, Some(Width::Nat)) => self.builtin_sort(SortKind::Nat, element),
+            (_, Some(Width::Int)) => self.builtin_sort(SortKind::Int, element),
+            (_, Some(Width::Real)) => {
+                self.builtin_sort(SortKind::Unsupported(Feature::Real), element)
+            }
+            (_, None) => SortId::ANY,
+        };
+        for lists in 1..=sort.lists {
+            id = self.builtin_sort(SortKind::List(id), TermSort { lists, ..sort });
+        }
+        id
+    }
+
+    fn builtin_sort(&mut self, kind: SortKind, sort: TermSort) -> SortId {
+        let sorts = &mut self.system.sorts;
+        *self.builtin_sorts.entry(kind).or_insert_with(|| {
+            let name = sort.name(sorts);
+            sorts.push(SortDecl { name, kind });
+            SortId(sorts.len() as u32 - 1)
+        })
     }
 }

@@ -61,6 +61,7 @@ fn alternatives(terminals: &[String]) -> String {
     let describe = |terminal: &String| match literal(terminal) {
         Some(text) => format!("`{text}`"),
         None if terminal == "newline" => "the end of the line".to_owned(),
+        None if terminal == "operator" => "an operator".to_owned(),
         None => format!("a {terminal}"),
     };
     let words: Vec<_> = terminals.iter().map(describe).collect();

@@ -35,7 +35,7 @@ impl Parser<'_> {
     pub fn file(&mut self, format: Format, text: Span, path: Option<&Path>) -> Declarations {
         match format {
             Format::Rec => self.rec_file(text, path),
-            Format::Trs => self.trs_file(text),
+            Format::Trs | Format::Mcrl2 => self.trs_file(text),
             Format::Ari => self.ari_file(text),
             Format::Tpdb => self.tpdb_file(text),
         }
@@ -45,11 +45,23 @@ impl Parser<'_> {
     pub fn term(&mut self, format: Format, text: Span) -> Result<(), Problem> {
         match format {
             Format::Rec => self.rec_term(text),
-            Format::Trs => self.trs_term(text),
+            Format::Trs | Format::Mcrl2 => self.trs_term(text),
             Format::Ari => self.ari_term(text),
             Format::Tpdb => self.tpdb_term(text),
         }
     }
+}
+
+/// Whether a line that is no term is blank, or a comment: of its format, or one with `%`.
+pub(crate) fn is_remark(format: Format, line: &str) -> bool {
+    let own = match format {
+        Format::Trs | Format::Mcrl2 => "%",
+        Format::Rec => "#",
+        Format::Ari => ";",
+        Format::Tpdb => "(COMMENT",
+    };
+    let line = line.trim_start_matches(is_blank);
+    line.is_empty() || line.starts_with('%') || line.starts_with(own)
 }
 
 /// Tells the format from what follows the comments at the start.

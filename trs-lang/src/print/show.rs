@@ -50,7 +50,7 @@ pub(crate) fn write_rule(
 ) -> String {
     let (lhs, rhs) = (show(rule.lhs.root()), show(rule.rhs.root()));
     let (mut out, first, later) = match format {
-        Format::Trs => (format!("{lhs} = {rhs}"), " if ", ", "),
+        Format::Trs | Format::Mcrl2 => (format!("{lhs} = {rhs}"), " if ", ", "),
         Format::Rec => (format!("{lhs} -> {rhs}"), " if ", " and-if "),
         Format::Tpdb => (format!("{lhs} -> {rhs}"), " | ", ", "),
         Format::Ari => (format!("(rule {lhs} {rhs}"), " ", " "),
