@@ -3,6 +3,7 @@
 mod abridge;
 mod notation;
 mod show;
+mod tree;
 mod walk;
 
 use std::borrow::Cow;
@@ -10,8 +11,7 @@ use std::borrow::Cow;
 pub use abridge::{Abridged, Abridger};
 pub use notation::Notation;
 pub(crate) use notation::spell;
-pub(crate) use show::write_rule;
-pub use walk::{Page, Tree};
+pub use tree::{Page, Tree};
 
 /// Escapes what could steer a terminal, end a comment's line, or reorder the text around it.
 pub fn printable(text: &str) -> Cow<'_, str> {

@@ -4,45 +4,53 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-use super::{Page, Tree, walk};
-use crate::{ExprRef, Format, Head, Symbol, System, Variable};
+use super::show::write_rule;
+use super::walk::{self, Shape, Spelling};
+use super::{Page, Tree};
+use crate::operator::Priority;
+use crate::{
+    Builtin, ExprRef, Format, Head, Numerals, Rule, Symbol, SymbolKind, System, Variable, VariableId,
+};
 
-/// The pieces from which a term is printed so that it parses back: [`constant`](Self::constant), or
-/// else [`open`](Self::open), the arguments with [`separator`](Self::separator) between them, and
-/// [`close`](Self::close).
+/// How the terms of a system are printed, so that they parse back.
 #[derive(Clone, Debug)]
 pub struct Notation {
     format: Format,
     /// For each symbol, its text up to the first argument.
     starts: Vec<Box<str>>,
+    shapes: Vec<Shape>,
+    numerals: Vec<Numerals>,
+    escape: fn(&str) -> String,
 }
 
 impl Notation {
     pub fn new(system: &System) -> Self {
         let variables = system.rules.iter().flat_map(|rule| &rule.variables);
         let variables: FxHashSet<&str> = variables.map(|variable| variable.name.as_str()).collect();
-        let starts = system.symbols.iter().map(|decl| {
-            let mut text = String::new();
-            let shadowed = || variables.contains(decl.name.as_str());
-            write_start(
-                &mut text,
-                system.format,
-                &decl.name,
-                decl.args.len(),
-                shadowed,
-            );
-            text.into()
-        });
+        let start = |symbol| start(system, symbol, |name| variables.contains(name)).into();
         Self {
             format: system.format,
-            starts: starts.collect(),
+            starts: system.all_symbols().map(start).collect(),
+            shapes: (system.all_symbols().map(|symbol| shape(system, symbol))).collect(),
+            numerals: system.numerals().into_values().collect(),
+            escape: str::to_owned,
         }
     }
 
     /// The same with each name passed through `escape`, as for a JSON string.
-    pub fn escaped(mut self, escape: impl Fn(&str) -> String) -> Self {
+    pub fn escaped(mut self, escape: fn(&str) -> String) -> Self {
         for start in &mut self.starts {
             *start = escape(start).into();
+        }
+        Self { escape, ..self }
+    }
+
+    /// Whether the terms of a sort with one constant and one successor are written as literals.
+    pub fn with_numerals(mut self, literals: bool) -> Self {
+        let shape = |shape| if literals { shape } else { Shape::Call };
+        for numerals in &self.numerals {
+            self.shapes[numerals.zero.index()] = shape(Shape::Zero);
+            self.shapes[numerals.successor.index()] = shape(Shape::Successor);
         }
         self
     }
@@ -65,31 +73,51 @@ impl Notation {
         ")"
     }
 
-    /// Streams a term without variables.
+    /// Streams a term that is no part of a rule.
     pub fn write<P: Page>(&self, term: impl Tree, page: &mut P) -> Result<(), P::Error> {
-        walk::write(term, self.separator(), page, |page, term| {
-            self.start(page, term.head())
-        })
-    }
-
-    #[inline]
-    pub(super) fn start<P: Page>(&self, page: &mut P, head: Head) -> Result<(), P::Error> {
-        match head {
-            Head::Symbol(symbol) => page.put(self.open(symbol)),
-            Head::Number(small) => page.put(&small.value().to_string()),
-            Head::Variable(_) => unreachable!("the term has no variables"),
-        }
+        walk::write(term, &self.with(&[]), page)
     }
 
     /// Unlike [`System::show_term`], this keeps constants apart from the variables of all rules.
     pub(crate) fn show(&self, term: ExprRef<'_>, variables: &[Variable]) -> String {
         let mut out = String::new();
-        term.write(&mut out, self.separator(), |out, head| match head {
-            Head::Symbol(symbol) => out.push_str(self.open(symbol)),
-            Head::Number(small) => out.push_str(&small.value().to_string()),
-            Head::Variable(id) => out.push_str(&spell(self.format, &variables[id.index()].name)),
-        });
+        let Ok(()) = walk::write(term, &self.with(variables), &mut out);
         out
+    }
+
+    /// Likewise for [`System::show_rule`].
+    pub(crate) fn show_rule(&self, rule: &Rule) -> String {
+        write_rule(self.format, rule, &self.with(&rule.variables))
+    }
+
+    pub(super) fn with<'a>(&'a self, variables: &'a [Variable]) -> impl Spelling + 'a {
+        Names(self, variables)
+    }
+}
+
+struct Names<'a>(&'a Notation, &'a [Variable]);
+
+impl Spelling for Names<'_> {
+    fn separator(&self) -> &str {
+        self.0.separator()
+    }
+
+    #[inline]
+    fn start<P: Page>(&self, page: &mut P, head: Head) -> Result<(), P::Error> {
+        match head {
+            Head::Symbol(symbol) => page.put(self.0.open(symbol)),
+            Head::Variable(id) => page.put(&variable(self.0.format, self.1, id)),
+            Head::Number(_) => unreachable!("a number has no name"),
+        }
+    }
+
+    fn unknown<P: Page>(&self, page: &mut P, name: &str) -> Result<(), P::Error> {
+        page.put(&(self.0.escape)(&spell(self.0.format, name)))
+    }
+
+    #[inline]
+    fn shape(&self, symbol: Symbol) -> Shape {
+        self.0.shapes[symbol.index()]
     }
 }
 
@@ -97,20 +125,37 @@ pub(super) fn separator(format: Format) -> &'static str {
     if format == Format::Ari { " " } else { ", " }
 }
 
-/// Writes a symbol up to its first argument. `shadowed` tells whether a variable has its name.
-pub(super) fn write_start(
-    out: &mut String,
-    format: Format,
-    name: &str,
-    arity: usize,
-    shadowed: impl FnOnce() -> bool,
-) {
-    let name = spell(format, name);
-    match (format, arity) {
-        (Format::Trs, 0) if shadowed() => out.extend([&name, "()"]),
-        (_, 0) => out.push_str(&name),
-        (Format::Ari, _) => out.extend(["(", &name, " "]),
-        _ => out.extend([&name, "("]),
+pub(super) fn shape(system: &System, symbol: Symbol) -> Shape {
+    let builtin = match system.decl(symbol).kind {
+        SymbolKind::Overload(builtin) => Some(builtin),
+        _ => Builtin::of(symbol),
+    };
+    match builtin.map(|builtin| (builtin, Priority::of(builtin))) {
+        Some((word @ (Builtin::Big | Builtin::Unknown | Builtin::Numeral), _)) => Shape::Word(word),
+        Some((builtin, Some(priority))) if system.format.has_builtins() => {
+            Shape::Operator(builtin, priority)
+        }
+        _ => Shape::Call,
+    }
+}
+
+/// A symbol up to its first argument. `is_variable` tells whether a variable has its name.
+pub(super) fn start(system: &System, symbol: Symbol, is_variable: impl Fn(&str) -> bool) -> String {
+    let decl = system.decl(symbol);
+    let name = spell(system.format, &decl.name);
+    match (system.format, decl.args.len()) {
+        (Format::Trs, 0) if is_variable(&name) => format!("{name}()"),
+        (_, 0) => name.into_owned(),
+        (Format::Ari, _) => format!("({name} "),
+        _ => format!("{name}("),
+    }
+}
+
+/// Those of a `whr` in an input term have only a number.
+pub(super) fn variable(format: Format, variables: &[Variable], id: VariableId) -> Cow<'_, str> {
+    match variables.get(id.index()) {
+        Some(variable) => spell(format, &variable.name),
+        None => format!("v'{}", id.0).into(),
     }
 }
 

@@ -1,21 +1,36 @@
 //! Terms and rules in the syntax of their system.
 
-use super::notation::{separator, spell, write_start};
-use super::walk;
-use crate::{ExprRef, Format, Head, Relation, Rule, System, Variable};
+use super::Page;
+use super::notation::{separator, shape, spell, start, variable};
+use super::walk::{self, Shape, Spelling};
+use crate::operator::Priority;
+use crate::{
+    Builtin, Condition, Expr, ExprRef, Format, Head, Relation, Rule, Symbol, System, Variable,
+};
 
-impl ExprRef<'_> {
-    /// Writes this term head first. `start` writes a head up to its first argument.
-    pub(crate) fn write(
-        self,
-        out: &mut String,
-        separator: &str,
-        mut start: impl FnMut(&mut String, Head),
-    ) {
-        let Ok(()) = walk::write(self, separator, out, |out, term| {
-            start(out, term.head());
-            Ok(())
-        });
+/// Spells each name when it is met, which for one term is quicker than to make a whole notation.
+struct OnDemand<'a>(&'a System, &'a [Variable]);
+
+impl Spelling for OnDemand<'_> {
+    fn separator(&self) -> &str {
+        separator(self.0.format)
+    }
+
+    fn start<P: Page>(&self, page: &mut P, head: Head) -> Result<(), P::Error> {
+        let is_variable = |name: &str| self.1.iter().any(|variable| variable.name == name);
+        match head {
+            Head::Symbol(symbol) => page.put(&start(self.0, symbol, is_variable)),
+            Head::Variable(id) => page.put(&variable(self.0.format, self.1, id)),
+            Head::Number(_) => unreachable!("a number has no name"),
+        }
+    }
+
+    fn unknown<P: Page>(&self, page: &mut P, name: &str) -> Result<(), P::Error> {
+        page.put(&spell(self.0.format, name))
+    }
+
+    fn shape(&self, symbol: Symbol) -> Shape {
+        shape(self.0, symbol)
     }
 }
 
@@ -23,40 +38,42 @@ impl System {
     /// A term whose variables are `variables`.
     pub fn show_term(&self, term: ExprRef<'_>, variables: &[Variable]) -> String {
         let mut out = String::new();
-        term.write(&mut out, separator(self.format), |out, head| match head {
-            Head::Number(small) => out.push_str(&small.value().to_string()),
-            Head::Variable(id) => out.push_str(&spell(self.format, &variables[id.index()].name)),
-            Head::Symbol(symbol) => {
-                let decl = self.decl(symbol);
-                let shadowed = || variables.iter().any(|variable| variable.name == decl.name);
-                write_start(out, self.format, &decl.name, decl.args.len(), shadowed);
-            }
-        });
+        let Ok(()) = walk::write(term, &OnDemand(self, variables), &mut out);
         out
     }
 
     /// A rule on one line, without the `;` that ends it in the paper's format.
     pub fn show_rule(&self, rule: &Rule) -> String {
-        write_rule(self.format, rule, |term| {
-            self.show_term(term, &rule.variables)
-        })
+        write_rule(self.format, rule, &OnDemand(self, &rule.variables))
     }
 }
 
-pub(crate) fn write_rule(
-    format: Format,
-    rule: &Rule,
-    show: impl Fn(ExprRef<'_>) -> String,
-) -> String {
-    let (lhs, rhs) = (show(rule.lhs.root()), show(rule.rhs.root()));
-    let (mut out, first, later) = match format {
-        Format::Trs | Format::Mcrl2 => (format!("{lhs} = {rhs}"), " if ", ", "),
-        Format::Rec => (format!("{lhs} -> {rhs}"), " if ", " and-if "),
-        Format::Tpdb => (format!("{lhs} -> {rhs}"), " | ", ", "),
-        Format::Ari => (format!("(rule {lhs} {rhs}"), " ", " "),
+pub(super) fn write_rule(format: Format, rule: &Rule, spelling: &impl Spelling) -> String {
+    let show = |term: &Expr| {
+        let mut out = String::new();
+        let Ok(()) = walk::write(term.root(), spelling, &mut out);
+        out
+    };
+    let priority = |term: &Expr| walk::priority(term.root(), spelling);
+    let is_test = |condition: &Condition| {
+        format.has_builtins()
+            && condition.relation == Relation::Equal
+            && condition.right.root().head() == Builtin::True.into()
+    };
+    let (lhs, rhs) = (show(&rule.lhs), show(&rule.rhs));
+    let (mut out, first, later) = match (format, &rule.conditions[..]) {
+        (_, [only]) if is_test(only) => return format!("{} -> {lhs} = {rhs}", show(&only.left)),
+        (Format::Trs | Format::Mcrl2, _) => (format!("{lhs} = {rhs}"), " if ", ", "),
+        (Format::Rec, _) => (format!("{lhs} -> {rhs}"), " if ", " and-if "),
+        (Format::Tpdb, _) => (format!("{lhs} -> {rhs}"), " | ", ", "),
+        (Format::Ari, _) => (format!("(rule {lhs} {rhs}"), " ", " "),
     };
     for (index, condition) in rule.conditions.iter().enumerate() {
-        let (left, right) = (show(condition.left.root()), show(condition.right.root()));
+        let Condition { left, right, .. } = condition;
+        let side = |term: &Expr| match priority(term) {
+            Some(priority) if priority <= Priority::Equality => format!("({})", show(term)),
+            _ => show(term),
+        };
         let sign = match (format, condition.relation) {
             (Format::Rec, Relation::Unequal) => "<>",
             (_, Relation::Unequal) => "!=",
@@ -64,13 +81,47 @@ pub(crate) fn write_rule(
             _ => "==",
         };
         out += if index == 0 { first } else { later };
-        out += &match format {
-            Format::Ari => format!("({sign} {left} {right})"),
-            _ => format!("{left} {sign} {right}"),
+        out += &match (format, condition.relation) {
+            (Format::Ari, _) => format!("({sign} {} {})", show(left), show(right)),
+            (_, Relation::Matches) if format.has_builtins() => {
+                format!("{} := {}", show(right), show(left))
+            }
+            _ if is_test(condition) && priority(left) != Some(Priority::Equality) => show(left),
+            _ => format!("{} {sign} {}", side(left), side(right)),
         };
     }
     if format == Format::Ari {
         out.push(')');
     }
     out
+}
+
+/// Every head is a call, which `start` writes up to its first argument.
+struct Calls<'a, F>(&'a str, std::cell::RefCell<F>);
+
+impl<F: FnMut(&mut String, Head)> Spelling for Calls<'_, F> {
+    fn separator(&self) -> &str {
+        self.0
+    }
+
+    fn start<P: Page>(&self, page: &mut P, head: Head) -> Result<(), P::Error> {
+        let mut text = String::new();
+        self.1.borrow_mut()(&mut text, head);
+        page.put(&text)
+    }
+
+    fn unknown<P: Page>(&self, page: &mut P, name: &str) -> Result<(), P::Error> {
+        page.put(name)
+    }
+
+    fn shape(&self, _: Symbol) -> Shape {
+        Shape::Call
+    }
+}
+
+impl ExprRef<'_> {
+    /// Writes this term head first. `start` writes a head up to its first argument.
+    pub(crate) fn write(self, out: &mut String, separator: &str, start: impl FnMut(&mut String, Head)) {
+        let Ok(()) = walk::write(self, &Calls(separator, start.into()), out);
+    }
 }

@@ -1,80 +1,254 @@
-//! The one walk that turns a term into text, however the term is stored.
+//! The one walk that turns a term into text, however the term is stored. It uses no more brackets than
+//! are needed, and its memory grows only with the nesting in arguments that are not the last.
 
-use std::convert::Infallible;
+use std::io::Write;
 
-use crate::{ExprRef, Head};
+use super::tree::{args, number};
+use super::{Page, Tree};
+use crate::operator::Priority;
+use crate::{Builtin, Head, Symbol};
 
-/// A term to be printed: as written, in an engine's heap, or a mix of the two.
-pub trait Tree: Copy {
-    fn head(self) -> Head;
+/// How the names of a system are written.
+pub(super) trait Spelling {
+    fn separator(&self) -> &str;
 
-    /// From last to first.
-    fn args_reversed(self) -> impl Iterator<Item = Self>;
+    /// Writes a symbol up to its first argument, or a variable.
+    fn start<P: Page>(&self, page: &mut P, head: Head) -> Result<(), P::Error>;
 
-    /// How many times its head is applied to a constant, if that is known without a walk.
-    fn successors(self) -> Option<u64> {
-        None
-    }
+    fn unknown<P: Page>(&self, page: &mut P, name: &str) -> Result<(), P::Error>;
+
+    fn shape(&self, symbol: Symbol) -> Shape;
 }
 
-impl Tree for ExprRef<'_> {
-    fn head(self) -> Head {
-        self.head()
-    }
-
-    fn args_reversed(self) -> impl Iterator<Item = Self> {
-        self.args_reversed()
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Shape {
+    /// Its name, and then its arguments in brackets.
+    Call,
+    Operator(Builtin, Priority),
+    /// A number, or another built-in that stands for one word.
+    Word(Builtin),
+    /// Of a sort whose terms are written as literals.
+    Zero,
+    Successor,
 }
 
-/// Where text goes. A page that has limits ends the walk by failing.
-pub trait Page {
-    type Error;
-
-    fn put(&mut self, text: &str) -> Result<(), Self::Error>;
-
-    /// Makes room for one more item on the walk's stack.
-    fn reserve<T>(&mut self, _stack: &mut Vec<T>) -> Result<(), Self::Error> {
-        Ok(())
-    }
+/// What is still to be written of a term that has been begun.
+enum Rest<T> {
+    Argument(T),
+    Operand(Builtin, Priority, T),
+    /// Of a list in square brackets.
+    Elements(T),
+    /// Of a list that does not end in `[]`.
+    Tail(T),
+    /// Of this `whr`.
+    Binding(T),
+    End,
 }
 
-impl Page for String {
-    type Error = Infallible;
-
-    fn put(&mut self, text: &str) -> Result<(), Infallible> {
-        self.push_str(text);
-        Ok(())
-    }
+struct Walk<'a, T, S, P> {
+    spelling: &'a S,
+    page: &'a mut P,
+    /// Each comes with the number of brackets that close after it.
+    later: Vec<(Rest<T>, u64)>,
+    /// Those that close after the term being written.
+    closing: u64,
 }
 
-/// Writes a term head first. `start` writes a subterm up to its first argument. Memory grows only
-/// with the nesting in arguments that are not the last.
-pub(super) fn write<T: Tree, P: Page>(
+pub(super) fn write<T: Tree, S: Spelling, P: Page>(
     root: T,
-    separator: &str,
+    spelling: &S,
     page: &mut P,
-    mut start: impl FnMut(&mut P, T) -> Result<(), P::Error>,
 ) -> Result<(), P::Error> {
-    // Each term comes with the number of brackets that close after it.
-    let (mut term, mut closing, mut later) = (root, 0_u64, Vec::new());
+    let mut walk = Walk {
+        spelling,
+        page,
+        later: Vec::new(),
+        closing: 0,
+    };
+    let mut next = Some(root);
     loop {
-        start(page, term)?;
+        while let Some(term) = next {
+            next = walk.begin(term)?;
+        }
+        (0..walk.closing).try_for_each(|_| walk.page.put(")"))?;
+        let Some((rest, closing)) = walk.later.pop() else {
+            return Ok(());
+        };
+        walk.closing = closing;
+        next = walk.resume(rest)?;
+    }
+}
+
+pub(super) fn shape(term: impl Tree, spelling: &impl Spelling) -> Shape {
+    match term.head() {
+        _ if term.text().is_some() => Shape::Call,
+        Head::Symbol(symbol) => spelling.shape(symbol),
+        Head::Variable(_) => Shape::Call,
+        Head::Number(_) => Shape::Word(Builtin::Number),
+    }
+}
+
+/// How tightly a term holds together, unless nothing can split it.
+pub(super) fn priority(term: impl Tree, spelling: &impl Spelling) -> Option<Priority> {
+    match shape(term, spelling) {
+        Shape::Operator(Builtin::Cons, _) if is_whole_list(term, spelling) => None,
+        Shape::Operator(_, priority) => Some(priority),
+        _ => None,
+    }
+}
+
+fn is_whole_list<T: Tree>(mut term: T, spelling: &impl Spelling) -> bool {
+    while let Shape::Operator(Builtin::Cons, _) = shape(term, spelling) {
+        [_, term] = args(term);
+    }
+    [Builtin::Nil, Builtin::Cons].map(Head::from).contains(&term.head())
+}
+
+/// The successors at the top of a term, and what is below them unless that is zero.
+pub(super) fn count_successors<T: Tree>(mut term: T, spelling: &impl Spelling) -> (u64, Option<T>) {
+    let mut count = 0;
+    loop {
+        match (shape(term, spelling), term.successors()) {
+            (Shape::Zero, _) => return (count, None),
+            (Shape::Successor, Some(packed)) => return (count + packed, None),
+            (Shape::Successor, None) => ([term], count) = (args(term), count + 1),
+            _ => return (count, Some(term)),
+        }
+    }
+}
+
+/// The steps return the subterm to begin next, if there is one.
+impl<T: Tree, S: Spelling, P: Page> Walk<'_, T, S, P> {
+    #[inline]
+    fn begin(&mut self, term: T) -> Result<Option<T>, P::Error> {
+        match shape(term, self.spelling) {
+            Shape::Call => self.call(term),
+            Shape::Word(builtin) => self.word(term, builtin).map(|()| None),
+            Shape::Operator(builtin, priority) => self.operation(term, builtin, priority),
+            Shape::Zero | Shape::Successor => match count_successors(term, self.spelling) {
+                (count, None) => self.digits(count).map(|()| None),
+                (count, below) => {
+                    (0..count).try_for_each(|_| self.spelling.start(self.page, term.head()))?;
+                    self.closing += count;
+                    Ok(below)
+                }
+            },
+        }
+    }
+
+    #[inline]
+    fn call(&mut self, term: T) -> Result<Option<T>, P::Error> {
+        match term.text() {
+            Some(text) => self.page.put(text)?,
+            None => self.spelling.start(self.page, term.head())?,
+        }
         let mut args = term.args_reversed();
-        if let Some(last) = args.next() {
-            (term, closing) = (last, closing + 1);
-            for earlier in args {
-                page.reserve(&mut later)?;
-                later.push((term, closing));
-                (term, closing) = (earlier, 0);
+        let Some(mut first) = args.next() else {
+            return Ok(None);
+        };
+        self.closing += 1;
+        for earlier in args {
+            self.defer(Rest::Argument(first))?;
+            first = earlier;
+        }
+        Ok(Some(first))
+    }
+
+    fn word(&mut self, term: T, builtin: Builtin) -> Result<(), P::Error> {
+        match (builtin, term.head()) {
+            (_, Head::Number(small)) => self.digits(small.value()),
+            (Builtin::Big, _) => self.page.put(&number(term).to_string()),
+            (Builtin::Numeral, _) => self.page.put(&number(args::<2, T>(term)[0]).to_string()),
+            _ => {
+                let name = crate::number::to_name(&number(args::<2, T>(term)[0]));
+                self.spelling.unknown(self.page, &name)
             }
-            continue;
         }
-        (0..closing).try_for_each(|_| page.put(")"))?;
-        match later.pop() {
-            Some(next) => (term, closing) = next,
-            None => return Ok(()),
+    }
+
+    fn digits(&mut self, number: impl std::fmt::Display) -> Result<(), P::Error> {
+        let mut buffer = [0; 20];
+        let mut rest = &mut buffer[..];
+        write!(rest, "{number}").expect("a machine word has at most 20 digits");
+        let unused = rest.len();
+        let digits = str::from_utf8(&buffer[..buffer.len() - unused]);
+        self.page.put(digits.expect("digits are ASCII"))
+    }
+
+    fn operation(&mut self, term: T, builtin: Builtin, priority: Priority) -> Result<Option<T>, P::Error> {
+        if priority == Priority::Prefix {
+            self.page.put(builtin.name())?;
+            return self.operand(args::<1, T>(term)[0], priority, false);
         }
-        page.put(separator)?;
+        if builtin == Builtin::Where {
+            self.defer(Rest::Binding(term))?;
+            return Ok(Some(args::<3, T>(term)[2]));
+        }
+        let [left, right] = args(term);
+        if builtin == Builtin::Cons && is_whole_list(right, self.spelling) {
+            self.page.put("[")?;
+            self.defer(Rest::Elements(right))?;
+            return Ok(Some(left));
+        }
+        self.defer(match builtin {
+            Builtin::Cons => Rest::Tail(right),
+            _ => Rest::Operand(builtin, priority, right),
+        })?;
+        self.operand(left, priority, priority.groups_right())
+    }
+
+    /// Opens a bracket if `term` is looser than its operator, or as loose and on the wrong side.
+    fn operand(&mut self, term: T, outer: Priority, is_wrong_side: bool) -> Result<Option<T>, P::Error> {
+        let inner = priority(term, self.spelling);
+        if inner.is_some_and(|inner| inner < outer || inner == outer && is_wrong_side) {
+            self.page.put("(")?;
+            self.closing += 1;
+        }
+        Ok(Some(term))
+    }
+
+    #[inline]
+    fn defer(&mut self, rest: Rest<T>) -> Result<(), P::Error> {
+        self.page.reserve(&mut self.later)?;
+        self.later.push((rest, std::mem::take(&mut self.closing)));
+        Ok(())
+    }
+
+    #[inline]
+    fn resume(&mut self, rest: Rest<T>) -> Result<Option<T>, P::Error> {
+        let is_cons = |term| matches!(shape(term, self.spelling), Shape::Operator(Builtin::Cons, _));
+        match rest {
+            Rest::Argument(term) => self.page.put(self.spelling.separator()).map(|()| Some(term)),
+            Rest::Operand(builtin, priority, term) => {
+                [" ", builtin.name(), " "].iter().try_for_each(|text| self.page.put(text))?;
+                self.operand(term, priority, !priority.groups_right())
+            }
+            Rest::Elements(list) if is_cons(list) => {
+                let [element, rest] = args(list);
+                self.page.put(", ")?;
+                self.defer(Rest::Elements(rest)).map(|()| Some(element))
+            }
+            Rest::Elements(end) => {
+                if let Some(elision) = end.text() {
+                    [", ", elision].iter().try_for_each(|text| self.page.put(text))?;
+                }
+                self.page.put("]").map(|()| None)
+            }
+            Rest::Tail(list) if is_cons(list) => {
+                let [element, rest] = args(list);
+                self.page.put(" |> ")?;
+                self.defer(Rest::Tail(rest))?;
+                self.operand(element, Priority::Cons, true)
+            }
+            Rest::Tail(end) => self.resume(Rest::Operand(Builtin::Cons, Priority::Cons, end)),
+            Rest::Binding(term) => {
+                let [variable, value, _] = args(term);
+                self.page.put(" whr ")?;
+                self.call(variable)?;
+                self.page.put(" = ")?;
+                self.defer(Rest::End).map(|()| Some(value))
+            }
+            Rest::End => self.page.put(" end").map(|()| None),
+        }
     }
 }
