@@ -4,7 +4,7 @@ use super::conditions::{to_comparisons, to_one_relation};
 use super::names::{Renamed, Spelling};
 use super::{Lines, Refusal};
 use crate::parse::is_letter;
-use crate::print::{is_unprintable, spell, write_rule};
+use crate::print::{is_unprintable, spell};
 use crate::{Format, Notation, Relation, Rule, SortId, SymbolDecl, System};
 
 fn in_format(system: &System, format: Format) -> System {
@@ -35,9 +35,7 @@ pub(super) fn add_rules(lines: &mut Lines, system: &System, show: impl Fn(usize,
 fn add_terms(lines: &mut Lines, system: &System, indent: &str, end: &str) -> Vec<String> {
     let notation = Notation::new(system);
     add_rules(lines, system, |_, rule| {
-        let text = write_rule(system.format, rule, |term| {
-            notation.show(term, &rule.variables)
-        });
+        let text = notation.show_rule(rule);
         format!("{indent}{text}{end}")
     });
     system

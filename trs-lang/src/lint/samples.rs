@@ -20,7 +20,9 @@ impl Samples {
 
     pub fn new(system: &System, is_defined: impl Fn(Symbol) -> bool) -> Self {
         let (decls, sort_count) = match system.format {
-            Format::Trs | Format::Mcrl2 | Format::Rec => (system.symbols.clone(), system.sorts.len()),
+            Format::Trs | Format::Mcrl2 | Format::Rec => {
+                (system.symbols.clone(), system.sorts.len())
+            }
             Format::Ari | Format::Tpdb => sorts::infer(system),
         };
         let mut this = Self {

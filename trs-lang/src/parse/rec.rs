@@ -1,4 +1,4 @@
-//! The tokens of REC in both spellings, and recovery from syntax errors.
+//! The tokens of REC in all three spellings, and recovery from syntax errors.
 
 use std::path::Path;
 
@@ -160,6 +160,30 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// What a name at the start of a line is in the spelling of 2010, if it can be no name there.
+    fn keyword_of_2010(&mut self, name: Span) -> Option<Token> {
+        const REQUEST: &str = "get normal form for:";
+        let (sources, scanner) = (&*self.sources, self.files.scanner()?);
+        let rest = sources.text(Span::new(name.start, scanner.0.end));
+        match (sources.text(name), self.section) {
+            ("OPS", Some(Token::Sorts | Token::Cons)) => {
+                let mut ahead = *scanner;
+                let tokens = std::iter::from_fn(|| Some(ahead.next(sources)?.ok()?.1));
+                let mut tokens = tokens.filter(|&token| token != Token::Newline);
+                let declares =
+                    (tokens.next(), tokens.next()) == (Some(Token::Name), Some(Token::Colon));
+                declares.then_some(Token::Opns)
+            }
+            ("get", Some(Token::Rules | Token::Eval | Token::EndSpec))
+                if rest.starts_with(REQUEST) =>
+            {
+                scanner.0.start = name.start + REQUEST.len() as u32;
+                Some(Token::Eval)
+            }
+            _ => None,
+        }
+    }
+
     fn refuse_script(&mut self, keyword: Span) -> Problem {
         const END: &str = "END-META";
         if let Some(scanner) = self.files.scanner() {
@@ -195,7 +219,14 @@ impl Iterator for Lexer<'_> {
                 return Some(lexed);
             };
             let span = Span::new(start, end);
+            if token == Token::Name && self.previous.precedes_statement() {
+                token = self.keyword_of_2010(span).unwrap_or(token);
+            }
             match token {
+                // In the spelling of 2010, the terms come after the end.
+                Token::Eval
+                    if self.section == Some(Token::EndSpec) && self.sources.text(span) == "get" => {
+                }
                 Token::Newline if self.previous.precedes_statement() => {
                     self.in_imports = false;
                     continue;

@@ -84,10 +84,6 @@ impl Scanner {
         }
     }
 
-    pub fn peek<T: Lexicon>(mut self, sources: &Sources) -> Option<Lexed<T>> {
-        self.next(sources)
-    }
-
     /// Moves up to the line end.
     pub fn skip_line(&mut self, sources: &Sources) {
         let rest = sources.text(self.0);

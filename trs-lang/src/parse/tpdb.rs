@@ -138,13 +138,17 @@ impl<'a> Lexer<'a> {
         Ok(keyword)
     }
 
+    /// Whether a section starts here that says nothing about rewriting.
     fn is_at_comment(&self) -> bool {
         let rest = self
             .sources
             .text(self.scanner.0)
             .trim_start_matches(is_blank);
-        rest.get(..7)
-            .is_some_and(|word| word.eq_ignore_ascii_case("COMMENT"))
+        let starts = |word: &str| {
+            rest.get(..word.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(word))
+        };
+        ["COMMENT", "STARTTERM", "GOAL"].into_iter().any(starts)
     }
 
     fn classify(&mut self, start: u32, token: Token) -> Result<Token, Problem> {

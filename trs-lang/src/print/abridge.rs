@@ -76,7 +76,8 @@ impl Abridger {
                 below.is_none().then(|| count.to_string())
             }
             Shape::Word(Builtin::Big)
-                if small(args::<{ Builtin::Big.arity() }, T>(term)[0]).unsigned_abs() > MOST_LIMBS =>
+                if small(args::<{ Builtin::Big.arity() }, T>(term)[0]).unsigned_abs()
+                    > MOST_LIMBS =>
             {
                 Some(ELISION.to_owned())
             }

@@ -9,7 +9,8 @@ use super::walk::{self, Shape, Spelling};
 use super::{Page, Tree};
 use crate::operator::Priority;
 use crate::{
-    Builtin, ExprRef, Format, Head, Numerals, Rule, Symbol, SymbolKind, System, Variable, VariableId,
+    Builtin, ExprRef, Format, Head, Numerals, Rule, Symbol, SymbolKind, System, Variable,
+    VariableId,
 };
 
 /// How the terms of a system are printed, so that they parse back.

@@ -121,7 +121,12 @@ impl<F: FnMut(&mut String, Head)> Spelling for Calls<'_, F> {
 
 impl ExprRef<'_> {
     /// Writes this term head first. `start` writes a head up to its first argument.
-    pub(crate) fn write(self, out: &mut String, separator: &str, start: impl FnMut(&mut String, Head)) {
+    pub(crate) fn write(
+        self,
+        out: &mut String,
+        separator: &str,
+        start: impl FnMut(&mut String, Head),
+    ) {
         let Ok(()) = walk::write(self, &Calls(separator, start.into()), out);
     }
 }

@@ -101,7 +101,9 @@ fn is_whole_list<T: Tree>(mut term: T, spelling: &impl Spelling) -> bool {
     while let Shape::Operator(Builtin::Cons, _) = shape(term, spelling) {
         [_, term] = args(term);
     }
-    [Builtin::Nil, Builtin::Cons].map(Head::from).contains(&term.head())
+    [Builtin::Nil, Builtin::Cons]
+        .map(Head::from)
+        .contains(&term.head())
 }
 
 /// The successors at the top of a term, and what is below them unless that is zero.
@@ -175,7 +177,12 @@ impl<T: Tree, S: Spelling, P: Page> Walk<'_, T, S, P> {
         self.page.put(digits.expect("digits are ASCII"))
     }
 
-    fn operation(&mut self, term: T, builtin: Builtin, priority: Priority) -> Result<Option<T>, P::Error> {
+    fn operation(
+        &mut self,
+        term: T,
+        builtin: Builtin,
+        priority: Priority,
+    ) -> Result<Option<T>, P::Error> {
         if priority == Priority::Prefix {
             self.page.put(builtin.name())?;
             return self.operand(args::<1, T>(term)[0], priority, false);
@@ -198,7 +205,12 @@ impl<T: Tree, S: Spelling, P: Page> Walk<'_, T, S, P> {
     }
 
     /// Opens a bracket if `term` is looser than its operator, or as loose and on the wrong side.
-    fn operand(&mut self, term: T, outer: Priority, is_wrong_side: bool) -> Result<Option<T>, P::Error> {
+    fn operand(
+        &mut self,
+        term: T,
+        outer: Priority,
+        is_wrong_side: bool,
+    ) -> Result<Option<T>, P::Error> {
         let inner = priority(term, self.spelling);
         if inner.is_some_and(|inner| inner < outer || inner == outer && is_wrong_side) {
             self.page.put("(")?;
@@ -216,11 +228,21 @@ impl<T: Tree, S: Spelling, P: Page> Walk<'_, T, S, P> {
 
     #[inline]
     fn resume(&mut self, rest: Rest<T>) -> Result<Option<T>, P::Error> {
-        let is_cons = |term| matches!(shape(term, self.spelling), Shape::Operator(Builtin::Cons, _));
+        let is_cons = |term| {
+            matches!(
+                shape(term, self.spelling),
+                Shape::Operator(Builtin::Cons, _)
+            )
+        };
         match rest {
-            Rest::Argument(term) => self.page.put(self.spelling.separator()).map(|()| Some(term)),
+            Rest::Argument(term) => self
+                .page
+                .put(self.spelling.separator())
+                .map(|()| Some(term)),
             Rest::Operand(builtin, priority, term) => {
-                [" ", builtin.name(), " "].iter().try_for_each(|text| self.page.put(text))?;
+                [" ", builtin.name(), " "]
+                    .iter()
+                    .try_for_each(|text| self.page.put(text))?;
                 self.operand(term, priority, !priority.groups_right())
             }
             Rest::Elements(list) if is_cons(list) => {
@@ -230,7 +252,9 @@ impl<T: Tree, S: Spelling, P: Page> Walk<'_, T, S, P> {
             }
             Rest::Elements(end) => {
                 if let Some(elision) = end.text() {
-                    [", ", elision].iter().try_for_each(|text| self.page.put(text))?;
+                    [", ", elision]
+                        .iter()
+                        .try_for_each(|text| self.page.put(text))?;
                 }
                 self.page.put("]").map(|()| None)
             }

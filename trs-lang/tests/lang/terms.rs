@@ -32,27 +32,39 @@ fn terms_are_in_the_syntax_of_their_system() {
 }
 
 #[test]
+fn a_variable_is_an_unknown_in_every_format() {
+    assert_eq!(
+        reprint("sort T = f(T); var x : T;", "f(x)").unwrap(),
+        "f(x)"
+    );
+    assert_eq!(
+        reprint(&REC.replace("END", "VARS X : T\nEND"), "f(X, a)").unwrap(),
+        "f(X, a)"
+    );
+    assert_eq!(
+        reprint(ARI, "(rule |any name| x)").unwrap(),
+        "(|rule| |any name| x)"
+    );
+    assert_eq!(reprint(TPDB, "+(0, x)").unwrap(), "+(0, x)");
+}
+
+#[test]
 fn a_line_end_in_a_name_is_kept_as_an_escape() {
     assert_eq!(reprint(ARI, "|a\nb|").unwrap(), r"|a\nb|");
     assert_eq!(reprint(ARI, r"|a\nb|").unwrap(), r"|a\nb|");
 }
 
 #[test]
-fn only_one_whole_ground_term_will_do() {
+fn only_one_whole_term_will_do() {
     let cases = [
-        (TRS, "", "-e:1: expected a name, found the end of the input"),
+        (TRS, "", "-e:1: expected a term, found the end of the input"),
         (
             TRS,
             "a; a",
             "-e:4: expected the end of the input, found `a`",
         ),
         (REC, "f(a)", "-e:1: `f` takes 2 arguments, but has 1"),
-        (ARI, "(rule 0 x)", "-e:9: `x` is not declared"),
-        (
-            TPDB,
-            "+(0, x)",
-            "-e:6: `x` is a variable, and an input term may hold none",
-        ),
+        (ARI, "(rule 0 (x 0))", "-e:10: `x` is not declared"),
         (TPDB, "+(0, 1)", "-e:6: `1` is not declared"),
     ];
     for (system, term, message) in cases {

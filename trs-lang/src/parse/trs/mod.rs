@@ -21,15 +21,19 @@ lalrpop_mod!(
 /// Words for a syntax error, with one name for all that may start a term or continue one.
 fn describe(mut error: SyntaxError<Token>, sources: &Sources) -> Problem {
     const STARTS: [&str; 6] = ["name", "binder", "comprehension", "\"(\"", "\"[\"", "\"{\""];
-    const CONTINUES: [&str; 5] = ["\"(\"", "\"[\"", "\".\"", "\"/\"", "\"whr\""];
+    const CONTINUES: [&str; 5] = ["operator", "\"(\"", "\"[\"", "\".\"", "\"/\""];
     if let SyntaxError::UnrecognizedToken { expected, .. }
     | SyntaxError::UnrecognizedEof { expected, .. } = &mut error
     {
-        if let Some(prefix) = expected.iter_mut().find(|terminal| *terminal == "prefix") {
-            "term".clone_into(prefix);
-            expected.retain(|terminal| !STARTS.contains(&terminal.as_str()));
-        } else if expected.iter().any(|terminal| terminal == "operator") {
-            expected.retain(|terminal| !CONTINUES.contains(&terminal.as_str()));
+        for (sign, others, word) in [
+            ("prefix", &STARTS[..], "term"),
+            ("\"whr\"", &CONTINUES, "operator"),
+        ] {
+            if expected.iter().any(|terminal| terminal == sign) {
+                expected
+                    .retain(|terminal| terminal != sign && !others.contains(&terminal.as_str()));
+                expected.insert(0, word.to_owned());
+            }
         }
     }
     explain(error, sources)
@@ -54,7 +58,7 @@ fn hint(sources: &Sources, fault: Span, wanted: Wanted) -> Option<&'static str> 
             "the formats are `.trs`, mCRL2, REC, ARI, and TPDB as plain text"
         } else if wanted.semicolon && !rest.is_empty() && before.trim().is_empty() {
             "the statement before this line may lack its `;`"
-        } else if starts(&["="]) {
+        } else if starts(&["="]) && before.contains('=') {
             "two terms are compared with `==`"
         } else {
             return None;
