@@ -65,6 +65,7 @@ pub struct Machine {
     pub global: Global,
     pub hardware: Hardware,
     random: fastrand::Rng,
+    drifts: bool,
     watchdog: u64,
     next_thread: u64,
     /// Kept so that a launch need not allocate them again.
@@ -91,6 +92,7 @@ impl Machine {
             global: Global::new(settings.memory, settings.hardware.l2_bytes),
             hardware: settings.hardware,
             random: fastrand::Rng::with_seed(settings.seed),
+            drifts: settings.seed != 0,
             watchdog: settings.watchdog,
             next_thread: Stamp::FIRST_THREAD,
             spare_storage: Vec::new(),
@@ -172,11 +174,14 @@ impl<'a> Launch<'a> {
         while !runnable.is_empty() {
             let choice = self.machine.random.usize(..runnable.len());
             let (seat, index) = runnable[choice];
-            // Both short and long turns, so that warps meet closely and also drift far apart.
+            // On a device, other warps run during each access, which decides what stays in the cache.
+            // Turns of all lengths make warps meet closely and also drift far apart, to find races.
             let turn = if runnable.len() == 1 {
                 u32::MAX
-            } else {
+            } else if self.machine.drifts {
                 1 << self.machine.random.u32(..8)
+            } else {
+                1
             };
             let warps = &mut blocks[seat];
             warps[index].run(self, turn)?;

@@ -1,7 +1,7 @@
 //! The L2 cache: fully associative, least recently used, and write-back.
 //!
-//! It holds sectors, and knows which of their bytes it has. So a write fetches nothing, and a read
-//! fetches the sector only if it needs a byte that is missing.
+//! As on a device, it makes room for a line of four sectors at a time, and fetches and writes back
+//! single sectors. A write fetches nothing. A read fetches its sector unless all of that is here.
 
 use std::num::NonZero;
 use std::ops::AddAssign;
@@ -34,19 +34,24 @@ pub enum Direction {
     Update,
 }
 
-struct Line {
+const SECTORS_A_LINE: u64 = 4;
+
+#[derive(Clone, Copy, Default)]
+struct Sector {
     /// A bit for each byte that is here.
     valid: u32,
     is_dirty: bool,
 }
 
+type Line = [Sector; SECTORS_A_LINE as usize];
+
 pub struct Cache(LruCache<u64, Line, FxBuildHasher>);
 
 impl Cache {
     pub fn new(bytes: u32) -> Self {
-        let sectors = NonZero::new(bytes as usize / SECTOR_BYTES as usize);
+        let lines = NonZero::new(bytes as usize / (SECTORS_A_LINE * SECTOR_BYTES) as usize);
         Self(LruCache::with_hasher(
-            sectors.unwrap_or(NonZero::<usize>::MIN),
+            lines.unwrap_or(NonZero::<usize>::MIN),
             FxBuildHasher,
         ))
     }
@@ -70,27 +75,31 @@ impl Cache {
     /// Drops the sectors that the host has written past the cache.
     pub fn forget(&mut self, touched: impl IntoIterator<Item = Touched>) {
         for Touched { sector, .. } in touched {
-            self.0.pop(&sector);
+            if let Some(line) = self.0.peek_mut(&(sector / SECTORS_A_LINE)) {
+                line[(sector % SECTORS_A_LINE) as usize] = Sector::default();
+            }
         }
     }
 
     /// Returns the sectors that go to or come from DRAM.
     fn touch(&mut self, sector: u64, bytes: u32, direction: Direction) -> u64 {
         let update = |line: &mut Line| {
-            let fetches = direction != Direction::Write && bytes & !line.valid != 0;
-            line.valid |= if fetches { u32::MAX } else { bytes };
-            line.is_dirty |= direction != Direction::Read;
+            let sector = &mut line[(sector % SECTORS_A_LINE) as usize];
+            let fetches = direction != Direction::Write && sector.valid != u32::MAX;
+            sector.valid |= if fetches { u32::MAX } else { bytes };
+            sector.is_dirty |= direction != Direction::Read;
             u64::from(fetches)
         };
-        if let Some(line) = self.0.get_mut(&sector) {
+        if let Some(line) = self.0.get_mut(&(sector / SECTORS_A_LINE)) {
             return update(line);
         }
-        let mut line = Line {
-            valid: 0,
-            is_dirty: false,
-        };
+        let mut line = Line::default();
         let fetched = update(&mut line);
-        let evicted = self.0.push(sector, line);
-        fetched + u64::from(evicted.is_some_and(|(_, line)| line.is_dirty))
+        let evicted = self
+            .0
+            .push(sector / SECTORS_A_LINE, line)
+            .unwrap_or_default()
+            .1;
+        fetched + evicted.iter().filter(|sector| sector.is_dirty).count() as u64
     }
 }

@@ -90,6 +90,11 @@ fn dram_sectors_are_misses_and_dirty_evictions() {
     for (steps, expected) in [
         (vec![load(0), load(0)], 8),
         (vec![store(0), load(0), store(0)], 0),
+        // One sector takes the room of its whole line.
+        (
+            vec!["mad.wide.u32 %d1, %t, 128, %data; st.u64 [%d1], 1;".into()],
+            28,
+        ),
         (vec!["st.u32 [%mine], 1;".into(), load(0)], 8),
         (
             vec!["red.add.u64 [%mine], 1;".into(), load(256), load(512)],

@@ -14,7 +14,7 @@ use crate::program::Space;
 use crate::settings::Settings;
 
 const WORDS: usize = 4096;
-/// Room for the own words of two warps.
+/// Four lines: room for the own words of two warps.
 const L2_BYTES: u32 = 512;
 
 /// A kernel whose body starts with `%t` and `%b` as its thread and block, `%data` as 4,096 words of
