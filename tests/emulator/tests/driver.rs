@@ -125,7 +125,7 @@ fn the_report_sums_launches_and_copies_though_the_context_stays() {
     in_child(
         &[],
         calls,
-        r#"{"launches": 2, "warp_instructions": 15, "lane_instructions": 387, "span": 6, "sectors": 12, "dram_sectors": 0, "bytes_to_host": 3, "contexts": 1, "calls": 12, "kernels": {"#,
+        r#"{"launches": 2, "warp_instructions": 15, "lane_instructions": 387, "span": 6, "sectors": 12, "dram_sectors": 1, "bytes_to_host": 3, "contexts": 1, "calls": 12, "kernels": {"#,
     );
 }
 
