@@ -7,7 +7,7 @@ use trs_host::observe::{Observer, Rulebook};
 use trs_host::{Error, Limit, Limits, Watch};
 use trs_lang::{ExprRef, Rule, Symbol, System, printable};
 
-use super::{Failure, figures, usage};
+use super::{Failure, figures};
 
 const RULE_CHARACTERS: usize = 100;
 const RULES_NAMED: usize = 5;
@@ -27,7 +27,7 @@ pub fn symbols_named(system: &System, typed: &str) -> Result<Vec<Symbol>, Failur
     }
     let failure = Failure::usage(format!("there is no symbol `{}`", printable(typed)));
     Err(
-        match usage::nearest(typed, system.declared_symbols().map(name)) {
+        match trs_lang::nearest(typed, system.declared_symbols().map(name)) {
             Some(near) => failure.with_help(format!("did you mean `{}`?", printable(near))),
             None => failure,
         },

@@ -4,18 +4,9 @@ use std::env;
 use std::path::Path;
 
 use clap::error::ContextKind;
-use trs_lang::printable;
+use trs_lang::{nearest, printable};
 
 use super::Failure;
-
-const MAX_TYPOS: usize = 2;
-
-/// The name that `typed` is likely a misspelling of.
-pub fn nearest<'n>(typed: &str, names: impl Iterator<Item = &'n str>) -> Option<&'n str> {
-    let distances = names.map(|name| (strsim::damerau_levenshtein(name, typed), name));
-    let (typos, name) = distances.min()?;
-    (typos <= MAX_TYPOS).then_some(name)
-}
 
 /// Prints what `clap` has to say, be it help or an error, unless there is something better.
 impl From<clap::Error> for Failure {
@@ -59,7 +50,7 @@ pub fn misspelt_command(word: &str) -> Option<Failure> {
     let commands = grammar.get_subcommands().map(clap::Command::get_name);
     let help = match nearest(word, commands) {
         _ if word == "run" => "`trs FILE` rewrites a file".to_owned(),
-        Some(near) if near != word => format!("did you mean `trs {near}`?"),
+        Some(near) => format!("did you mean `trs {near}`?"),
         _ => return None,
     };
     let problem = format!("`{}` is neither a command nor a file", printable(word));

@@ -6,7 +6,6 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use crate::printable;
-use crate::problem::Problem;
 use crate::source::{Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,9 +66,15 @@ impl Excerpt {
 }
 
 impl Diagnostic {
-    pub(crate) fn locate(severity: Severity, problem: Problem, sources: &Sources) -> Self {
-        let (origin, line) = sources.line(problem.span.start);
-        let marked = Span::new(problem.span.start, problem.span.end.min(line.end));
+    pub(crate) fn new(
+        severity: Severity,
+        message: String,
+        help: Option<String>,
+        span: Span,
+        sources: &Sources,
+    ) -> Self {
+        let (origin, line) = sources.line(span.start);
+        let marked = Span::new(span.start, span.end.min(line.end));
         let before = sources.text(Span::new(line.start, marked.start));
         let after = sources.text(Span::new(marked.end, line.end));
         Self {
@@ -77,8 +82,8 @@ impl Diagnostic {
             file: origin.file.to_string(),
             line: origin.line,
             column: before.chars().count() as u32 + 1,
-            message: problem.message,
-            help: sources.encoding_doubt(marked).or(problem.help),
+            message,
+            help: sources.encoding_doubt(marked).or(help),
             excerpt: Some(Excerpt::new(before, sources.text(marked), after)),
         }
     }

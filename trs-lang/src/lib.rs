@@ -33,6 +33,7 @@ pub use load::{Document, TermParser, Warnings, load_bytes, load_file};
 pub use numerals::Numerals;
 pub use patterns::Totality;
 pub use print::{Abridged, Abridger, Notation, Page, Tree, printable};
+pub use problem::nearest;
 pub use sorts::{Element, Feature, SortDecl, SortId, SortKind, TermSort, Width};
 pub use stack::deep;
 pub use system::{

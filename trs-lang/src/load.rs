@@ -9,7 +9,7 @@ use crate::parse::{Declarations, Parser, detect_format, is_remark};
 use crate::problem::Problems;
 use crate::source::{Sources, Span};
 use crate::syntax::Syntax;
-use crate::{Diagnostic, Diagnostics, Expr, Format, Severity, System, limits, lint};
+use crate::{Diagnostics, Expr, Format, Severity, System, limits, lint};
 
 /// Reads and checks a file in any format.
 pub fn load_file(path: &Path) -> Result<System, Diagnostics> {
@@ -118,11 +118,9 @@ impl Document {
         } = lint::run(&self.system, &self.rule_spans, &main);
         let truncated = warnings.len() > limits::WARNINGS;
         let entries = warnings.into_iter().take(limits::WARNINGS).map(|warning| {
-            Diagnostic::locate(
-                Severity::Warning(warning.kind),
-                warning.problem,
-                &self.sources,
-            )
+            warning
+                .problem
+                .locate(Severity::Warning(warning.kind), &self.sources)
         });
         Warnings {
             diagnostics: Diagnostics::new(entries.collect(), truncated),

@@ -29,30 +29,29 @@ impl Problem {
         self
     }
 
-    /// Offers the candidate that `name` is most likely a misspelling of.
     pub fn suggest<'a>(self, name: &str, candidates: impl Iterator<Item = &'a str>) -> Self {
-        // Edit distance is quadratic.
-        const LONGEST: usize = 64;
-        if name.len() > LONGEST {
-            return self;
-        }
-        let allowed = (name.chars().count() + 1) / 3;
-        let lower = name.to_lowercase();
-        let nearest = candidates
-            .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 4)
-            .map(|candidate| {
-                (
-                    strsim::osa_distance(&lower, &candidate.to_lowercase()),
-                    candidate,
-                )
-            })
-            .filter(|&(distance, _)| distance <= allowed)
-            .min();
-        match nearest {
-            Some((_, candidate)) => self.help(format!("did you mean {}?", quoted(candidate))),
+        match nearest(name, candidates) {
+            Some(candidate) => self.help(format!("did you mean {}?", quoted(candidate))),
             None => self,
         }
     }
+
+    pub fn locate(self, severity: Severity, sources: &Sources) -> Diagnostic {
+        Diagnostic::new(severity, self.message, self.help, self.span, sources)
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    // Edit distance is quadratic.
+    const LONGEST: usize = 64;
+    let lower = Some(name)
+        .filter(|name| name.len() <= LONGEST)?
+        .to_lowercase();
+    let distance = |other: &str| strsim::osa_distance(&lower, &other.to_lowercase());
+    let near = candidates.filter(|other| *other != name && other.len().abs_diff(name.len()) <= 4);
+    let (typos, nearest) = near.map(|other| (distance(other), other)).min()?;
+    (typos <= (name.chars().count() + 1) / 3).then_some(nearest)
 }
 
 /// The errors of one run, up to [`limits::ERRORS`].
@@ -84,7 +83,7 @@ impl Problems {
         let truncated = self.is_full();
         self.0.truncate(limits::ERRORS);
         self.0.sort_by_key(|problem| problem.span);
-        let locate = |problem| Diagnostic::locate(Severity::Error, problem, sources);
+        let locate = |problem: Problem| problem.locate(Severity::Error, sources);
         Diagnostics::new(self.0.into_iter().map(locate).collect(), truncated)
     }
 }
