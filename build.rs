@@ -28,14 +28,14 @@ fn main() -> Fallible<()> {
             (Variant::Plain, "paper::Paper"),
         ] {
             let module = format!("{variant:?}_{rules}").to_lowercase();
-            let source = emit_rust(&system, &Program::new(&system, variant));
+            let program = Program::new(&system, variant);
+            let (source, fingerprint) = (emit_rust(&system, &program), program.fingerprint());
             writeln!(modules, "mod {module} {{\n{source}}}\n")?;
             writeln!(
                 entries,
                 "    // SAFETY: the module was emitted from these very rules.
     unsafe {{ trs_host::Prebuilt::new::<{module}::Rules, trs_kernels::gpu::{schedule}>(
-        trs_compiler::Fingerprint(0x{rules}),
-        trs_compiler::Variant::{variant:?},
+        trs_compiler::Fingerprint(0x{fingerprint}),
         {module}::Rules::BOUNDS.words,
         {ptx},
     ) }},"
@@ -96,7 +96,7 @@ fn examples() -> Fallible<Vec<(Fingerprint, System)>> {
             println!("cargo::warning={path:?} has errors, so it is not compiled in");
             continue;
         };
-        let rules = Fingerprint::of_rules(&system);
+        let rules = Program::new(&system, Variant::Plain).fingerprint();
         if seen.insert(rules) {
             examples.push((rules, system));
         }

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use sha2::{Digest, Sha256};
 
-use trs_lang::{Expr, Head, System};
+use trs_lang::{Core, Definition};
 
 /// A cryptographic digest: no file can be crafted to run on the code of another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,26 +18,24 @@ impl Fingerprint {
         hasher.fingerprint()
     }
 
-    /// Covers all that decides what a system's rule functions do, this crate's source included.
-    /// Names, line numbers and input terms do not.
-    pub fn of_rules(system: &System) -> Self {
-        let mut hasher = DigestHasher(Sha256::new());
-        env!("SOURCE_HASH").hash(&mut hasher);
-        (system.sorts.len(), system.symbols.len()).hash(&mut hasher);
-        for symbol in &system.symbols {
-            (&symbol.args, symbol.sort).hash(&mut hasher);
-        }
-        for rule in &system.rules {
-            hasher.write_expr(&rule.lhs);
-            hasher.write_expr(&rule.rhs);
-            hasher.write_usize(rule.conditions.len());
-            for condition in &rule.conditions {
-                hasher.write_expr(&condition.left);
-                hasher.write_u8(condition.relation as u8);
-                hasher.write_expr(&condition.right);
-            }
-        }
-        hasher.fingerprint()
+    /// Of the rules without their names, and of what else decides the code that is made of them.
+    pub(crate) fn of_core(core: &Core, choices: impl Hash) -> Self {
+        let shape = |symbol| {
+            let Definition {
+                decl,
+                role,
+                equations,
+            } = core.definition(symbol);
+            (&decl.args, decl.sort, core.is_free(symbol), role, equations)
+        };
+        let symbols: Vec<_> = core.all_symbols().map(shape).collect();
+        Self::of((
+            env!("SOURCE_HASH"),
+            core.openness,
+            symbols,
+            &core.equations,
+            choices,
+        ))
     }
 }
 
@@ -50,17 +48,6 @@ impl fmt::Display for Fingerprint {
 struct DigestHasher(Sha256);
 
 impl DigestHasher {
-    fn write_expr(&mut self, expr: &Expr) {
-        self.write_usize(expr.root().size());
-        for head in expr.root().postfix() {
-            self.write_u32(match head {
-                Head::Symbol(symbol) => symbol.0,
-                Head::Number(_) => unreachable!("no format has numbers"),
-                Head::Variable(variable) => !variable.0,
-            });
-        }
-    }
-
     fn fingerprint(&self) -> Fingerprint {
         let digest = self.0.clone().finalize();
         Fingerprint(u128::from_le_bytes(std::array::from_fn(|i| digest[i])))

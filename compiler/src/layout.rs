@@ -2,16 +2,16 @@
 
 use trs_kernels::{Field, Packing, Symbol, Term};
 
-use trs_lang::{ExprRef, Head, System};
+use trs_lang::{Core, ExprRef, Head, SortId};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub enum Form {
     Constant(Term),
     Boxed,
     Packed(Packed),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Packed {
     pub fields: Vec<Field>,
     /// The constant that payload 0 stands for, if it and this constructor are all of their sort.
@@ -20,22 +20,27 @@ pub struct Packed {
     pub open: Option<usize>,
     /// Whether every normal form fits, so that none is boxed.
     pub always: bool,
+    /// Whether only [free](Core::is_free) constructors fit.
+    pub is_free: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Layout {
     pub(crate) forms: Vec<Form>,
+    /// By sort, the field that has a code for each of its constructors, if there is one.
+    pub(crate) codes: Vec<Option<Field>>,
 }
 
 impl Layout {
     /// Nothing is packed.
-    pub(crate) fn plain(system: &System) -> Self {
-        let form = |symbol| match system.arity(symbol) {
+    pub(crate) fn plain(core: &Core) -> Self {
+        let form = |symbol| match core.arity(symbol) {
             0 => Form::Constant(Term::immediate(symbol, 0)),
             _ => Form::Boxed,
         };
         Self {
-            forms: system.all_symbols().map(form).collect(),
+            forms: core.all_symbols().map(form).collect(),
+            codes: Vec::new(),
         }
     }
 
@@ -45,6 +50,17 @@ impl Layout {
             Some(Form::Packed(packed)) => Some(packed),
             _ => None,
         }
+    }
+
+    pub(crate) fn code(&self, sort: SortId) -> Option<Field> {
+        *self.codes.get(sort.index())?
+    }
+
+    /// For a sort whose values have no fixed width, the largest code that fits a handle.
+    pub(crate) fn largest_open_code(&self, sort: SortId) -> Option<u64> {
+        let packed = self.packed(self.code(sort)?.base.head())?;
+        let top = packed.fields[packed.open?];
+        Some((1 << (top.offset + top.bits)) - u64::from(packed.end.is_none()))
     }
 
     pub(crate) fn is_always_boxed(&self, symbol: Symbol) -> bool {
@@ -113,13 +129,18 @@ impl Layout {
     }
 
     /// The one handle that a pattern matches, if there is just one and it is an immediate.
-    pub(crate) fn literal(&self, system: &System, pattern: ExprRef<'_>) -> Option<Term> {
+    pub(crate) fn literal(&self, core: &Core, pattern: ExprRef<'_>) -> Option<Term> {
         let mut stack = Vec::new();
         for head in pattern.postfix() {
-            let Head::Symbol(symbol) = head else {
-                return None;
+            let symbol = match head {
+                Head::Symbol(symbol) => symbol,
+                Head::Variable(_) => return None,
+                Head::Number(number) => {
+                    stack.push(number.term());
+                    continue;
+                }
             };
-            let first = stack.len() - system.arity(symbol);
+            let first = stack.len() - core.arity(symbol);
             let term = self.pack(symbol, &stack[first..])?;
             stack.truncate(first);
             stack.push(term);

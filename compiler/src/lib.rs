@@ -2,22 +2,23 @@
 #![forbid(unsafe_code)]
 
 mod calls;
+mod driver;
 mod emit;
-mod equality;
 mod fingerprint;
 mod interpreter;
 mod layout;
 mod lower;
 mod passes;
 mod program;
-mod signature;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod unravel;
 
-pub use emit::{emit_rust, emitted_bounds};
+pub use emit::{emit_rust, emitted_bounds, step_words};
 pub use fingerprint::Fingerprint;
 pub use interpreter::Interpreter;
 pub use layout::Layout;
 pub use program::{Program, Variant};
+pub use shortcuts::Shortcut;

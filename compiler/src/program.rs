@@ -1,18 +1,14 @@
-//! From a checked system to one decision tree for each defined symbol.
+//! One decision tree for each symbol that has equations, and all that a machine must know of them.
 
-use trs_kernels::Symbol;
+use std::sync::Arc;
 
-use crate::layout::Layout;
-use crate::lower::Lowering;
-use crate::passes::totality::Totality;
-use crate::passes::{
-    accumulate, closed_forms, dead_code, fold_constants, known_arguments, loops, packing,
-    reuse_nodes, share_conditions,
-};
-use crate::signature::Signature;
+use trs_kernels::native::{Shape, Shapes};
+use trs_kernels::{Builtin, Symbol};
+use trs_lang::{Core, Openness, Role, Totality};
+
+use crate::shortcuts::{Shortcut, Shortcuts};
 use crate::tree::{Function, Purpose, Regs};
-use crate::{equality, unravel};
-use trs_lang::System;
+use crate::{Fingerprint, Layout};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Variant {
@@ -25,105 +21,85 @@ pub enum Variant {
 /// The rule functions of a system. Input terms are no part of it.
 #[derive(Clone, Debug)]
 pub struct Program {
-    pub(crate) variant: Variant,
+    pub(crate) core: Arc<Core>,
+    variant: Variant,
+    fingerprint: Fingerprint,
     pub(crate) layout: Layout,
+    pub(crate) shapes: Vec<Shape>,
     pub(crate) arities: Vec<usize>,
-    /// A constructor has none.
+    /// Constructors and native operations have none.
     pub(crate) functions: Vec<Option<Function>>,
-    pub(crate) compare_helper: Option<Symbol>,
+    pub(crate) regs: Regs,
     pub(crate) fill_helper: Option<Symbol>,
     pub(crate) has_tallies: bool,
 }
 
 impl Program {
-    pub fn new(system: &System, variant: Variant) -> Self {
-        let (signature, regs) = (&Signature::new(system), &mut Regs::default());
-        let mut program = Self::lower(signature, Layout::plain(system), Variant::Plain, regs);
-        if variant == Variant::Plain {
-            equality::run(&mut program, system.all_symbols(), regs);
-            unravel::run(&mut program);
-            return program;
-        }
-
-        let totality = Totality::of(signature, &program);
-        program = Self::lower(
-            signature,
-            packing::layout(signature, &totality),
-            variant,
-            regs,
-        );
-        totality.drop_stuck_cases(&mut program);
-        equality::run(
-            &mut program,
-            system
-                .all_symbols()
-                .filter(|&symbol| !totality.is_total(symbol)),
-            regs,
-        );
-        fold_constants::run(&mut program);
-        dead_code::run(&mut program);
-        unravel::run(&mut program);
-        share_conditions::run(&mut program, regs);
-        reuse_nodes::run(&mut program);
-        known_arguments::run(&mut program, regs);
-        dead_code::run(&mut program);
-        let accumulators = accumulate::run(&mut program, regs);
-        closed_forms::run(&mut program, signature, &accumulators, regs);
-        loops::run(&mut program, regs);
-        reuse_nodes::run(&mut program);
-        dead_code::run(&mut program);
-        program
-    }
-
-    pub(crate) fn lower(
-        signature: &Signature<'_>,
+    pub(crate) fn without_functions(
+        core: Core,
         layout: Layout,
         variant: Variant,
-        regs: &mut Regs,
+        totality: Option<&Totality>,
     ) -> Self {
-        let system = signature.system;
-        let mut lowering = Lowering {
-            signature,
-            layout: &layout,
-            variant,
-            regs,
+        // The paper's store has room for the most arguments in every slot.
+        let arity = |symbol| match (core.openness, Builtin::of(symbol)) {
+            (Openness::Closed, Some(_)) => 0,
+            _ => core.arity(symbol),
         };
-        let function = |symbol| {
-            signature
-                .is_defined(symbol)
-                .then(|| lowering.function(symbol))
+        let shape = |symbol| {
+            let free_inside = layout.packed(symbol).is_some_and(|packed| packed.is_free);
+            Shape::new(arity(symbol), core.is_free(symbol), free_inside)
         };
-        let functions = system.all_symbols().map(function).collect();
-        let arities = system
-            .all_symbols()
-            .map(|symbol| {
-                if symbol.index() < trs_lang::Builtin::COUNT {
-                    0
-                } else {
-                    system.arity(symbol)
-                }
-            })
-            .collect();
-        let mut program = Self {
+        let is_total = |symbol| totality.is_some_and(|totality| totality.is_total(symbol));
+        let declared = core.all_symbols().skip(Builtin::COUNT);
+        let total: Vec<_> = declared.map(is_total).collect();
+        Self {
             variant,
-            layout,
-            arities,
-            functions,
-            compare_helper: None,
+            fingerprint: Fingerprint::of_core(
+                &core,
+                (variant, Shortcuts::of(variant), total, &layout),
+            ),
+            shapes: core.all_symbols().map(shape).collect(),
+            arities: core.all_symbols().map(arity).collect(),
+            functions: vec![None; core.symbols.len()],
+            regs: Regs::default(),
             fill_helper: None,
             has_tallies: false,
-        };
-        dead_code::run(&mut program);
-        program
+            core: Arc::new(core),
+            layout,
+        }
+    }
+
+    pub fn core(&self) -> &Core {
+        &self.core
     }
 
     pub fn variant(&self) -> Variant {
         self.variant
     }
 
+    pub fn openness(&self) -> Openness {
+        self.core.openness
+    }
+
+    /// Covers all that decides what the rule functions do, this crate's source included. Names,
+    /// line numbers and input terms do not.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint
+    }
+
+    pub(crate) fn takes(&self, shortcut: Shortcut) -> bool {
+        Shortcuts::of(self.variant).has(shortcut)
+    }
+
     #[inline]
     pub fn layout(&self) -> &Layout {
         &self.layout
+    }
+
+    #[inline]
+    pub fn shapes(&self) -> Shapes<'_> {
+        Shapes::new(&self.shapes)
     }
 
     #[inline]
@@ -142,13 +118,9 @@ impl Program {
         self.arities.len()
     }
 
-    pub(crate) fn is_helper(&self, symbol: Symbol) -> bool {
-        symbol.index() >= self.layout.forms.len()
-    }
-
     #[inline]
     pub fn is_constructor(&self, symbol: Symbol) -> bool {
-        self.functions[symbol.index()].is_none()
+        self.functions[symbol.index()].is_none() && Builtin::native(symbol).is_none()
     }
 
     /// The helper that closes a [`Chain`](trs_kernels::Chain), if any function builds one.
@@ -163,18 +135,8 @@ impl Program {
 
     /// The number of statements: a measure of the time to compile.
     pub fn size(&self) -> usize {
-        self.symbol_count()
-            + self
-                .functions
-                .iter()
-                .flatten()
-                .map(|function| function.body.size())
-                .sum::<usize>()
-    }
-
-    pub(crate) fn compare_helper(&self) -> Symbol {
-        self.compare_helper
-            .expect("a program that compares has the helper")
+        let sizes = self.functions.iter().flatten().map(|it| it.body.size());
+        self.symbol_count() - Builtin::COUNT + sizes.sum::<usize>()
     }
 
     pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> + use<> {
@@ -185,21 +147,28 @@ impl Program {
         self.functions[symbol.index()].as_ref()
     }
 
-    /// The user's symbols that have rules.
+    pub(crate) fn purpose(&self, symbol: Symbol) -> Option<Purpose> {
+        self.function(symbol).map(|function| function.purpose)
+    }
+
+    /// A helper has none.
+    pub(crate) fn role(&self, symbol: Symbol) -> Option<Role> {
+        Some(self.core.symbols.get(symbol.index())?.role)
+    }
+
+    /// The symbols whose functions are their equations.
     pub(crate) fn defined(&self) -> Vec<Symbol> {
-        self.symbols()
-            .filter(|&symbol| !self.is_helper(symbol) && !self.is_constructor(symbol))
-            .collect()
+        let is_defined = |&symbol: &Symbol| self.purpose(symbol) == Some(Purpose::Rules);
+        self.symbols().filter(is_defined).collect()
     }
 
     /// Whether a step may be long. Other helpers only take up a call that was cut short.
     pub(crate) fn is_common(&self, symbol: Symbol) -> bool {
-        self.function(symbol).is_none_or(|function| {
-            matches!(
-                function.purpose,
-                Purpose::Rules | Purpose::Accumulate(_) | Purpose::AddSuccessors(_)
-            )
-        })
+        use Purpose::{Fill, Resume, ResumeShared};
+        !matches!(
+            self.purpose(symbol),
+            Some(Resume(_) | ResumeShared(_) | Fill)
+        )
     }
 
     pub(crate) fn function_mut(&mut self, symbol: Symbol) -> &mut Function {

@@ -1,10 +1,10 @@
 //! Each pass applies to the shapes that it is meant for, and to no others. That it keeps results
 //! and counts is tested against the oracle, with the engines.
 
-use crate::emit_rust;
 use crate::tree::{Op, Purpose, Stmt};
 use crate::{Program, Variant};
-use trs_lang::{Symbol, System, load_bytes};
+use crate::{emit_rust, step_words};
+use trs_lang::{Openness, Symbol, System, load_bytes};
 
 const DECLARATIONS: &str = "
 sort Nat = Zero | S(Nat) | Plus(Nat, Nat) | Pred(Nat) | Two | Spin;
@@ -36,7 +36,7 @@ impl Case {
 
     fn symbol(&self, name: &str) -> Symbol {
         self.system
-            .all_symbols()
+            .declared_symbols()
             .find(|&symbol| self.system.decl(symbol).name == name)
             .unwrap()
     }
@@ -198,4 +198,41 @@ fn wide_patterns_give_a_tree_no_larger_than_the_rules() {
     for variant in [Variant::Plain, Variant::Optimised] {
         assert!(Program::new(&system, variant).size() < 3 * WIDTH);
     }
+}
+
+#[test]
+fn a_long_side_costs_the_other_rules_of_its_symbol_nothing() {
+    let words = |length: usize| {
+        let list = format!("{}Nil{}", "Cons(X, ".repeat(length), ")".repeat(length));
+        let case = Case::new(&format!(
+            "G(L) = L; F(Cons(X, Nil)) = {list}; F(Cons(X, L)) = G(F(L));"
+        ));
+        step_words(&case.program)[case.symbol("F").index()]
+    };
+    assert_eq!(words(3000), words(200));
+    assert!(words(3000) < words(20));
+}
+
+#[test]
+fn a_call_under_if_is_a_loop() {
+    let case = Case::new(
+        "map gcd : Int # Int -> Int; var m, n : Int;
+         eqn gcd(m, n) = if(n == 0, m, if(m < n, gcd(n, m), gcd(n, m mod n)));",
+    );
+    assert!(case.has("gcd", |stmt| matches!(stmt, Stmt::Repeat(_))));
+    assert!(!case.has("gcd", calls));
+}
+
+#[test]
+fn an_open_program_takes_no_sort_to_be_closed() {
+    let case = Case::new("Lt(X, Y) = True;");
+    let open = Program::with(&case.system, Variant::Optimised, Openness::Open);
+    assert!(emit_rust(&case.system, &case.program).contains("unreachable_unchecked()"));
+    assert!(!emit_rust(&case.system, &open).contains("unreachable_unchecked()"));
+    assert!(
+        open.layout
+            .packed(case.symbol("Both"))
+            .is_some_and(|form| !form.always)
+    );
+    assert_ne!(open.fingerprint(), case.program.fingerprint());
 }

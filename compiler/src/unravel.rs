@@ -17,7 +17,7 @@ pub fn run(program: &mut Program) {
         if body.any(is_wait) {
             let cut = Cutter { program, symbol }.cut(&mut body, &Block::default());
             // An optimised function goes straight on when the condition is ready in time.
-            if let Some(cut) = cut.filter(|_| program.variant == Variant::Plain) {
+            if let Some(cut) = cut.filter(|_| program.variant() == Variant::Plain) {
                 body = cut;
             }
         }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use trs_compiler::{Fingerprint, Program, emit_rust};
+use trs_compiler::{Program, emit_rust};
 use trs_kernels::cpu::Export;
 use trs_kernels::source;
 use trs_lang::System;
@@ -17,7 +17,6 @@ pub struct CpuRules {
     pub program: Arc<Program>,
     pub code: Code,
     pub options: Options,
-    fingerprint: Fingerprint,
     /// Held by the one thread that may install code.
     installing: Mutex<()>,
     compile_time: CompileTime,
@@ -26,10 +25,9 @@ pub struct CpuRules {
 impl CpuRules {
     /// Starts with prebuilt code if there is some, unless the interpreter was asked for.
     pub fn new(system: Arc<System>, program: Arc<Program>, options: Options) -> Self {
-        let fingerprint = Fingerprint::of_rules(&system);
         let code = Code::new(Arc::clone(&program));
-        let prebuilt = Prebuilt::find(options.prebuilt, fingerprint, program.variant())
-            .filter(|_| options.engine != Engine::Interp);
+        let prebuilt =
+            Prebuilt::find(options.prebuilt, &program).filter(|_| options.engine != Engine::Interp);
         if let Some(prebuilt) = prebuilt {
             // SAFETY: `Prebuilt::new` demands code for the program that the fingerprint names.
             unsafe { code.install(prebuilt.step, prebuilt.words, Box::new(())) };
@@ -38,7 +36,6 @@ impl CpuRules {
             system,
             program,
             code,
-            fingerprint,
             installing: Mutex::new(()),
             compile_time: CompileTime::default(),
             options,
@@ -85,7 +82,7 @@ impl CpuRules {
 
     fn recipe(&self) -> Recipe<'static> {
         Recipe {
-            rules: Fingerprint::of((self.fingerprint, self.program.variant())),
+            rules: self.program.fingerprint(),
             groups: &[source::CORE, source::CPU],
             export_type: "cpu::Export",
             export: "cpu::Export(cpu::step::<rules::Rules>, rules::Rules::BOUNDS.words)",

@@ -9,6 +9,7 @@ pub mod gpu;
 mod hybrid;
 mod interpreter;
 mod memory;
+pub mod native;
 mod normal_form;
 pub mod observe;
 mod options;

@@ -1,14 +1,13 @@
 //! Rule functions that were compiled into the running binary.
 
-use trs_compiler::{Fingerprint, Variant};
+use trs_compiler::{Fingerprint, Program};
 use trs_kernels::RuleSet;
 use trs_kernels::cpu::{StepFn, step};
 use trs_kernels::gpu::{Kernels, SimFn, simulate};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Prebuilt {
-    rules: Fingerprint,
-    variant: Variant,
+    program: Fingerprint,
     pub(crate) step: StepFn,
     pub(crate) words: u32,
     /// The path of a schedule, and its kernels for host threads.
@@ -19,17 +18,15 @@ pub struct Prebuilt {
 
 impl Prebuilt {
     /// # Safety
-    /// `R` must be what `emit_rust` gives for `variant` of a system whose rules have the
-    /// fingerprint `rules`, and `words` must be its bound. `K` is the schedule for that variant.
+    /// `R` must be what `emit_rust` gives for the program with this fingerprint, and `words`
+    /// must be its bound. `K` is the schedule for that program.
     pub const unsafe fn new<R: RuleSet + Default, K: Kernels>(
-        rules: Fingerprint,
-        variant: Variant,
+        program: Fingerprint,
         words: u32,
         ptx: &'static str,
     ) -> Self {
         Self {
-            rules,
-            variant,
+            program,
             step: step::<R>,
             words,
             sim: (K::PATH, simulate::<K, R>),
@@ -42,9 +39,7 @@ impl Prebuilt {
         (schedule == K::PATH).then_some(entry)
     }
 
-    pub(crate) fn find(among: &[Self], rules: Fingerprint, variant: Variant) -> Option<&Self> {
-        among
-            .iter()
-            .find(|it| it.rules == rules && it.variant == variant)
+    pub(crate) fn find<'a>(among: &'a [Self], program: &Program) -> Option<&'a Self> {
+        among.iter().find(|it| it.program == program.fingerprint())
     }
 }

@@ -12,7 +12,8 @@ use crate::Meter;
 pub struct Attempt(Meter);
 
 impl Attempt {
-    /// In words. It bounds the stack, and the work that a failure wastes.
+    /// In words. It bounds the work that a failure wastes, and the stack: a frame burns a word for
+    /// each 16 bytes that it may take.
     pub const FUEL: u32 = 1 << 11;
     pub const FRESH: Self = Self(Meter::new(Self::FUEL as i64));
 
@@ -38,7 +39,7 @@ impl Attempt {
     pub const fn count_many(&mut self, rewrites: u64) -> bool {
         self.0.count(rewrites as u32);
         rewrites <= (Self::FUEL * Meter::REWRITES_A_WORD) as u64
-            && self.burn(rewrites as u32 / Meter::REWRITES_A_WORD)
+            && self.burn((rewrites as u32).div_ceil(Meter::REWRITES_A_WORD))
     }
 
     #[inline(always)]

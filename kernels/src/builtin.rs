@@ -115,6 +115,14 @@ impl Builtin {
         }
     }
 
+    #[inline(always)]
+    pub const fn native(symbol: Symbol) -> Option<Self> {
+        match Self::of(symbol) {
+            Some(builtin) if builtin.is_native() => Some(builtin),
+            _ => None,
+        }
+    }
+
     /// Whether it is done by code, not by rules.
     #[inline(always)]
     pub const fn is_native(self) -> bool {

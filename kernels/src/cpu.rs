@@ -8,7 +8,8 @@
 use core::hint::cold_path;
 use core::ptr;
 
-use crate::{DEFER_WORDS, Machine, Meter, Place, RuleSet, Symbol, Term};
+use crate::native::{self, Shapes};
+use crate::{Builtin, DEFER_WORDS, Machine, Meter, Metered, Place, RuleSet, Symbol, Term};
 
 /// The start of a pending call. Its arguments follow.
 #[repr(C)]
@@ -33,16 +34,11 @@ pub struct State {
     /// The lowest address at which a function may be entered.
     pub stack_limit: usize,
     pub last_deferred: *mut Deferred,
-    /// Compares two nodes with the same head. It is given `context`.
-    pub equal: unsafe extern "C" fn(context: *const (), Term, Term) -> Comparison,
-    pub context: *const (),
-}
-
-#[repr(C)]
-pub struct Comparison {
-    pub equal: bool,
-    /// The words that were read. They count against the budget, which also stands for time.
-    pub words: u64,
+    /// Does a native operation on normal forms, and charges the meter for its words and time. It
+    /// gives [`Term::HOLE`] and spends the meter if the run has failed.
+    pub native: unsafe extern "C" fn(&mut State, Meter, Builtin, Term, Term) -> Metered,
+    /// For `native`.
+    pub context: *mut (),
 }
 
 /// The entry point of compiled rules: [`step`], with [`Term::HOLE`] for a helper that it declines.
@@ -109,11 +105,25 @@ impl Cpu {
     /// # Safety
     /// The machine is used for one step of a [`RuleSet`], on well-sorted normal forms whose nodes
     /// are alive. There is room at `top`, below address 2^48, for `budget` words and twice the
-    /// rules' [`Bounds::words`](crate::Bounds::words). `equal` may be called with `context`.
+    /// rules' [`Bounds::words`](crate::Bounds::words). `native` may be called on the state.
     #[inline(always)]
     pub unsafe fn new(state: &mut State) -> &mut Self {
         // SAFETY: `Cpu` is transparent.
         unsafe { &mut *ptr::from_mut(state).cast() }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn ask(&mut self, mut meter: Meter, op: Builtin, left: Term, right: Term) -> Metered {
+        if !left.is_pending() && !right.is_pending() {
+            // SAFETY: promised to `new`.
+            match unsafe { (self.0.native)(&mut self.0, meter, op, left, right) }.keep(&mut meter) {
+                Term::HOLE => {}
+                result => return Metered(result, meter),
+            }
+        }
+        let args = &[left, right][..op.arity().min(2)];
+        Metered(self.defer(Place::Inner, op.symbol(), args), meter)
     }
 
     /// Appends `args` after `skip` words, and returns the first of all.
@@ -186,17 +196,21 @@ impl Machine for Cpu {
     }
 
     #[inline(always)]
-    fn equal(&mut self, meter: &mut Meter, _: Symbol, left: Term, right: Term) -> Term {
-        Term::verdict(match left.shallow_equal(right) {
-            Some(equal) => equal,
+    fn native(
+        &mut self,
+        meter: &mut Meter,
+        _: Place,
+        shapes: Shapes<'_>,
+        op: Builtin,
+        args: &[Term],
+    ) -> Term {
+        match native::small(shapes, op, args) {
+            Some(result) => result,
             None => {
-                cold_path();
-                // SAFETY: promised to `new`.
-                let comparison = unsafe { (self.0.equal)(self.0.context, left, right) };
-                self.may_run(meter, comparison.words.min(Meter::MOST_WORDS as u64) as u32);
-                comparison.equal
+                let [left, right] = native::operands(args);
+                self.ask(*meter, op, left, right).keep(meter)
             }
-        })
+        }
     }
 
     #[inline(always)]

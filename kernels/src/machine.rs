@@ -5,7 +5,10 @@
 //! decides when to defer. The paper's GPU machine defers every call, and the CPU machine none
 //! until its budget is spent. So every machine can stop at any time with its whole state as data.
 
-use crate::{Meter, Symbol, Term};
+use core::hint::cold_path;
+
+use crate::native::{self, Shapes};
+use crate::{Builtin, Meter, Symbol, Term};
 
 /// Whether a term is the very result of the step that the machine started.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,14 +52,29 @@ pub trait Machine: Sized {
         self.defer(place, symbol, args)
     }
 
-    /// [`Term::SAME`] or [`Term::DIFFERENT`] for two normal forms, now or later. `walk` is a helper
-    /// symbol that takes two normal forms with the same head and compares their arguments.
+    /// A native operation, now or later. Its arguments may be pending.
     #[inline(always)]
-    fn equal(&mut self, _: &mut Meter, walk: Symbol, left: Term, right: Term) -> Term {
-        match left.shallow_equal(right) {
-            Some(equal) => Term::verdict(equal),
-            None => self.defer(Place::Inner, walk, &[left, right]),
+    fn native(
+        &mut self,
+        _: &mut Meter,
+        place: Place,
+        shapes: Shapes<'_>,
+        op: Builtin,
+        args: &[Term],
+    ) -> Term {
+        match native::small(shapes, op, args) {
+            Some(result) => result,
+            None => {
+                cold_path();
+                self.defer(place, op.symbol(), args)
+            }
         }
+    }
+
+    /// Makes the interpreter's nested call. A machine that does not watch the stack gives it room.
+    #[inline(always)]
+    fn nest(&mut self, call: impl FnOnce(&mut Self) -> Term) -> Term {
+        call(self)
     }
 
     /// Says that the step is about to defer its own call again, because only the host can make it.
@@ -100,7 +118,7 @@ pub struct Bounds {
     /// The most that is asked of [`Machine::may_run`]. It also bounds what a step makes before it
     /// first asks.
     pub words: u32,
-    /// The most calls of `build`, `defer`, `call` and `equal` in one step of a plain program, on a
+    /// The most calls of `build`, `defer`, `call` and `native` in one step of a plain program, on a
     /// machine that defers every call.
     pub nodes: u32,
 }
@@ -112,6 +130,12 @@ pub struct Bounds {
 /// to the words they ask for.
 pub unsafe trait RuleSet: Sync {
     fn bounds(&self) -> Bounds;
+
+    /// Whether terms may hold numbers. The verdicts of comparisons are there in any case.
+    #[inline(always)]
+    fn is_open(&self) -> bool {
+        true
+    }
 
     /// One step on any symbol. `arg` gives its arguments, which are well-sorted normal forms. It is
     /// asked for each once, in order, before anything else happens.

@@ -67,6 +67,7 @@ impl Meter {
 }
 
 /// What a rule function returns.
+#[repr(C)]
 pub struct Metered(pub Term, pub Meter);
 
 impl Metered {

@@ -222,8 +222,15 @@ fn root(square: i64) -> i64 {
 
 /// The rule function of a native symbol, for a machine that is not the CPU's.
 #[inline(always)]
-pub fn step<M: Machine>(m: &mut M, shapes: Shapes<'_>, op: Builtin, pair: [Term; 2]) -> Term {
-    let [left, right] = pair;
+pub fn step<M: Machine>(
+    m: &mut M,
+    shapes: Shapes<'_>,
+    op: Builtin,
+    arg: impl Fn(usize) -> Term,
+) -> Term {
+    let left = arg(0);
+    let right = if op.arity() == 2 { arg(1) } else { left };
+    let pair = [left, right];
     let is_big = |term: Term| term.head() == Builtin::Big.symbol();
     let is_value = |term: Term| {
         term.is_small() || is_big(term) || op.is_comparison() && shapes.of(term).has(Shape::FREE)

@@ -3,7 +3,7 @@
 use crate::{Symbol, Term};
 
 /// One argument of a packed constructor. It holds the handles `base + (code << shift)`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
     pub base: Term,
     pub shift: u32,

@@ -47,13 +47,10 @@ impl Term {
 
     /// Stands in a node for an argument that [`Machine::fill`](crate::Machine::fill) will supply.
     pub const HOLE: Self = Self::immediate(Symbol(Symbol::IN_HANDLES as u32 - 1), 0);
-    /// The answers of [`Machine::equal`](crate::Machine::equal). They differ in their heads.
-    pub const SAME: Self = Self::immediate(Symbol(Symbol::IN_HANDLES as u32 - 2), 0);
-    pub const DIFFERENT: Self = Self::immediate(Symbol(Symbol::IN_HANDLES as u32 - 3), 0);
     pub const TRUE: Self = Self::immediate(Builtin::True.symbol(), 0);
     pub const FALSE: Self = Self::immediate(Builtin::False.symbol(), 0);
     /// In the place of a [`tally`](Self::tally) that is not known.
-    pub const VOID: Self = Self::DIFFERENT;
+    pub const VOID: Self = Self::FALSE;
 
     #[inline(always)]
     pub const fn immediate(symbol: Symbol, payload: u64) -> Self {
@@ -178,15 +175,15 @@ impl Term {
 
     #[inline(always)]
     pub const fn verdict(equal: bool) -> Self {
-        if equal { Self::SAME } else { Self::DIFFERENT }
+        if equal { Self::TRUE } else { Self::FALSE }
     }
 
-    /// A count of rewrites as the argument of a helper. It has the head of [`SAME`](Self::SAME),
+    /// A count of rewrites as the argument of a helper. It has the head of [`TRUE`](Self::TRUE),
     /// unless it is [`VOID`](Self::VOID) because it does not fit.
     #[inline(always)]
     pub const fn tally(rewrites: u64) -> Self {
         if rewrites < (1 << Self::PAYLOAD_BITS) - 1 {
-            Self::SAME.with_payload(rewrites + 1)
+            Self::TRUE.with_payload(rewrites + 1)
         } else {
             Self::VOID
         }
@@ -194,7 +191,7 @@ impl Term {
 
     #[inline(always)]
     pub const fn is_tally(self) -> bool {
-        self.is_packed(Self::SAME.head()) && self.payload() > 0
+        self.is_packed(Self::TRUE.head()) && self.payload() > 0
     }
 
     /// The inverse of [`tally`](Self::tally).

@@ -139,6 +139,7 @@ fn regroup(digits: &[u64], from: u32, to: u32) -> Vec<u64> {
         }
     }
     regrouped.push(held as u64);
+    while regrouped.pop_if(|top| *top == 0).is_some() {}
     regrouped
 }
 

@@ -12,23 +12,33 @@ use crate::tree::{Op, Stmt, Test};
 
 impl Module<'_> {
     pub(super) fn constants(&self, out: &mut Writer) {
-        for symbol in self.program.symbols() {
+        if self.has_natives() {
+            let shapes = list(&self.program.shapes, ", ", |shape| {
+                format!("Shape({:#x})", shape.0)
+            });
+            out.line(format!(
+                "const SHAPES: Shapes<'static> = Shapes::new(&[{shapes}]);"
+            ));
+        }
+        for symbol in self.symbols() {
             out.line(format!(
                 "const {}: Symbol = Symbol({});",
                 self.names.symbol(symbol),
                 symbol.0
             ));
         }
-        for term in self
-            .literals()
-            .into_iter()
-            .map(Term)
-            .filter(|&term| term != Term::SAME)
-        {
-            let (name, head) = (self.names.literal(term), self.names.symbol(term.head()));
+        for term in self.literals().into_iter().map(Term) {
+            let value = match term.as_number() {
+                Some(number) => format!("small({number})"),
+                None => format!(
+                    "immediate({}, {})",
+                    self.names.symbol(term.head()),
+                    term.payload()
+                ),
+            };
             out.line(format!(
-                "const {name}: Term = Term::immediate({head}, {});",
-                term.payload()
+                "const {}: Term = Term::{value};",
+                self.names.literal(term)
             ));
         }
     }
@@ -36,19 +46,16 @@ impl Module<'_> {
     /// A plain program leaves even constants to the machine.
     pub(super) fn constant(&self, term: Term, place: &str) -> String {
         match self.program.variant() {
-            Variant::Optimised => self.names.literal(term),
-            Variant::Plain if term == Term::SAME => format!("m.build({place}, SAME, &[])"),
-            Variant::Plain => format!("m.build({place}, {}, &[])", self.names.symbol(term.head())),
+            Variant::Plain if !term.is_small() => {
+                format!("m.build({place}, {}, &[])", self.names.symbol(term.head()))
+            }
+            _ => self.names.literal(term),
         }
     }
 
     fn literals(&self) -> BTreeSet<u64> {
         let mut literals = BTreeSet::new();
-        for symbol in self
-            .program
-            .symbols()
-            .filter(|_| self.program.variant() == Variant::Optimised)
-        {
+        for symbol in self.symbols() {
             match self.program.function(symbol) {
                 None if self.program.arity(symbol) == 0 => {
                     literals.extend(self.program.layout().pack(symbol, &[]).map(|term| term.0));
@@ -66,6 +73,8 @@ impl Module<'_> {
                 }),
             }
         }
+        literals
+            .retain(|&term| self.program.variant() == Variant::Optimised || Term(term).is_small());
         literals
     }
 

@@ -3,11 +3,10 @@
 //! Only ASCII letters and digits get through, and each identifier ends in its symbol's number. So
 //! none is a keyword, and no two are the same.
 
-use trs_kernels::{Symbol, Term};
+use trs_kernels::{Builtin, Symbol, Term};
 
 use crate::Program;
 use crate::tree::Purpose;
-use trs_lang::System;
 
 const LONGEST_STEM: usize = 32;
 
@@ -17,8 +16,11 @@ pub struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(system: &System, program: &'a Program) -> Self {
-        let of_user = |symbol| snake_case(&system.decl(symbol).name);
+    pub fn new(program: &'a Program) -> Self {
+        let of_user = |symbol| match Builtin::of(symbol) {
+            Some(builtin) => snake_case(&format!("{builtin:?}")),
+            None => snake_case(&program.core.decl(symbol).name),
+        };
         let stem = |symbol: Symbol| {
             let stem = match program
                 .function(symbol)
@@ -28,8 +30,7 @@ impl<'a> Names<'a> {
                 Purpose::Resume(of) | Purpose::ResumeShared(of) => {
                     format!("{}_resumed", of_user(of))
                 }
-                Purpose::CompareArguments => "compare_arguments".into(),
-                Purpose::Both => "both".into(),
+                Purpose::LongSide(of) => format!("{}_long_side", of_user(of)),
                 Purpose::Fill => "fill".into(),
                 Purpose::Accumulate(of) => format!("{}_counting", of_user(of)),
                 Purpose::AddSuccessors(_) => "add_successors".into(),
@@ -54,7 +55,7 @@ impl<'a> Names<'a> {
     /// The `Term` constant.
     pub fn literal(&self, term: Term) -> String {
         match term {
-            Term::SAME => "Term::SAME".into(),
+            _ if term.is_small() => format!("NUMBER_{}_VALUE", term.value()).replace('-', "MINUS_"),
             _ if self.program.arity(self.program.layout().head(term)) == 0 => {
                 format!("{}_TERM", self.symbol(self.program.layout().head(term)))
             }

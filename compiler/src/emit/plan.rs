@@ -3,13 +3,15 @@
 //! Every cycle of calls has a function that asks, and so has every large tree of calls. The rest
 //! are called directly, at no cost once inlined, and their callers ask on their behalf.
 
-use petgraph::visit::{DfsEvent, depth_first_search};
+use petgraph::graph::NodeIndex;
+use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashSet;
 use trs_kernels::{Bounds, DEFER_WORDS, Meter, Symbol};
 
 use crate::interpreter::makes_node;
 use crate::tree::{Block, Function, Op, Purpose, Reg, Stmt};
 use crate::{Program, Variant};
+use trs_lang::Role;
 
 /// The most statements, those of its callees included, in a function that is called directly.
 const DIRECT_SIZE: usize = 600;
@@ -19,8 +21,6 @@ const COMPILED_WORDS: u32 = 2000;
 pub const STATEMENTS_A_WORD: u64 = Meter::STATEMENTS_A_WORD as u64;
 /// The most statements in a function that is copied into each caller, whatever LLVM thinks.
 pub const TINY_SIZE: usize = 16;
-/// The stack that the search needs for each function on its path.
-const SEARCH_FRAME: usize = 1024;
 
 #[derive(Clone, Copy, Default)]
 pub struct Facts {
@@ -64,7 +64,7 @@ impl<'a> Plan<'a> {
                 && !recursive.contains(&symbol)
                 && !matches!(
                     function.purpose,
-                    Purpose::Resume(_) | Purpose::ResumeShared(_)
+                    Purpose::Resume(_) | Purpose::ResumeShared(_) | Purpose::LongSide(_)
                 )
                 && facts.size <= DIRECT_SIZE;
             plan.facts[symbol.index()] = facts;
@@ -103,8 +103,7 @@ impl<'a> Plan<'a> {
     pub fn may_defer(&self, op: &Op) -> bool {
         match op {
             Op::Call(callee, _) => !self.facts(*callee).direct || self.facts(*callee).may_defer,
-            Op::Defer(..) | Op::Equal(_) => true,
-            _ => false,
+            _ => op.is_work(),
         }
     }
 
@@ -114,10 +113,11 @@ impl<'a> Plan<'a> {
         function.body.walk(&mut |stmt| {
             size += 1;
             chained |= matches!(stmt, Stmt::Extend { .. });
-            // An explicit `Defer` is reached only when something else was deferred.
-            let source = stmt
-                .op()
-                .is_some_and(|op| !matches!(op, Op::Defer(..)) && self.may_defer(op));
+            let source = stmt.op().is_some_and(|op| match op {
+                // Any other is reached only when something else was deferred.
+                Op::Defer(callee, _) => self.program.role(*callee) == Some(Role::BothBranches),
+                _ => self.may_defer(op),
+            });
             may_defer |= source || matches!(stmt, Stmt::Repeat(_));
             if let Stmt::Let(reg, op) = stmt
                 && (self.may_defer(op) || op.uses().iter().any(|used| pending.contains(used)))
@@ -149,7 +149,7 @@ impl<'a> Plan<'a> {
                     _ => args.len() as u64,
                 }
             }
-            (_, Some(op @ (Op::Build(..) | Op::Call(..) | Op::Defer(..) | Op::Equal(_)))) => {
+            (_, Some(op @ (Op::Build(..) | Op::Call(..) | Op::Defer(..) | Op::Native(..)))) => {
                 deferred(op.uses().len())
             }
             (Stmt::Repeat(args), _) => deferred(args.len()),
@@ -177,15 +177,20 @@ fn narrow(number: u64) -> u32 {
 fn callees_first(program: &Program) -> (Vec<Symbol>, FxHashSet<Symbol>) {
     let graph = program.call_graph(Block::callees);
     let (mut order, mut recursive) = (Vec::new(), FxHashSet::default());
-    let stack = SEARCH_FRAME * (program.symbol_count() + 64);
-    stacker::maybe_grow(stack, stack, || {
-        depth_first_search(&graph, graph.node_indices(), |event| match event {
-            DfsEvent::BackEdge(_, callee) => {
-                _ = recursive.insert(Symbol::from_index(callee.index()))
-            }
-            DfsEvent::Finish(node, _) => order.push(Symbol::from_index(node.index())),
-            _ => {}
-        });
-    });
+    let mut search = DfsPostOrder::empty(&graph);
+    for start in graph.node_indices() {
+        search.move_to(start);
+        while let Some(caller) = search.next(&graph) {
+            let is_open =
+                |callee: &NodeIndex| *callee == caller || !search.finished.contains(callee.index());
+            recursive.extend(
+                graph
+                    .neighbors(caller)
+                    .filter(is_open)
+                    .map(|it| Symbol::from_index(it.index())),
+            );
+            order.push(Symbol::from_index(caller.index()));
+        }
+    }
     (order, recursive)
 }

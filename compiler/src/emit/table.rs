@@ -5,11 +5,12 @@ use trs_kernels::{Meter, Term};
 use super::Module;
 use super::writer::Writer;
 use crate::tree::{Block, Op, Stmt, Test};
+use crate::{Program, Shortcut};
 
 /// With fewer rows, branches do as well.
 const LEAST_ROWS: usize = 4;
 
-pub struct Row {
+pub struct Entry {
     key: Term,
     result: Term,
     rewrites: u64,
@@ -17,19 +18,20 @@ pub struct Row {
 }
 
 /// The arms of a switch that are rows of a table, and the rest. A row holds only terms that `fit`.
-pub fn split(
-    arms: &[(Test, Block)],
+pub fn split<'a>(
+    program: &Program,
+    arms: &'a [(Test, Block)],
     fit: impl Fn(Term) -> bool,
-) -> (Vec<Row>, Vec<&(Test, Block)>) {
+) -> (Vec<Entry>, Vec<&'a (Test, Block)>) {
     let row = |arm| row(arm).filter(|row| fit(row.key) && fit(row.result));
     let rows: Vec<_> = arms.iter().filter_map(row).collect();
-    match rows.len() {
-        ..LEAST_ROWS => (Vec::new(), arms.iter().collect()),
-        _ => (rows, arms.iter().filter(|arm| row(arm).is_none()).collect()),
+    match rows.len() >= LEAST_ROWS && program.takes(Shortcut::Tables) {
+        false => (Vec::new(), arms.iter().collect()),
+        true => (rows, arms.iter().filter(|arm| row(arm).is_none()).collect()),
     }
 }
 
-fn row((test, block): &(Test, Block)) -> Option<Row> {
+fn row((test, block): &(Test, Block)) -> Option<Entry> {
     let (
         &Test::Literal(key),
         [
@@ -46,7 +48,7 @@ fn row((test, block): &(Test, Block)) -> Option<Row> {
         _ => None,
     };
     let rewrites = 1 + counts.iter().map(count).sum::<Option<u64>>()?;
-    (rewrites <= Meter::MOST_AT_ONCE.into()).then_some(Row {
+    (rewrites <= Meter::MOST_AT_ONCE.into()).then_some(Entry {
         key,
         result: *result,
         rewrites,
@@ -61,7 +63,7 @@ impl Module<'_> {
         &self,
         out: &mut Writer,
         on: &str,
-        rows: &[Row],
+        rows: &[Entry],
         spell: impl Fn(Term) -> String,
     ) {
         out.open("'table:");

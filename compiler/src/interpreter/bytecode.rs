@@ -1,7 +1,7 @@
 //! A decision tree laid out flat, with its registers in a small frame.
 
 use rustc_hash::FxHashMap;
-use trs_kernels::{DEFER_WORDS, Field, Stride, Symbol, Term};
+use trs_kernels::{Builtin, DEFER_WORDS, Field, Stride, Symbol, Term};
 
 use crate::tree::{Block, Function, Op, Reg, Stmt, Test, deep};
 use crate::{Program, Variant};
@@ -24,7 +24,7 @@ pub enum Value {
     Build(Symbol, Box<[Slot]>),
     Call(Symbol, Box<[Slot]>),
     Defer(Symbol, Box<[Slot]>),
-    Equal([Slot; 2]),
+    Native(Builtin, Box<[Slot]>),
     Fill([Slot; 4]),
     Counted,
     CountedSince(Slot),
@@ -189,7 +189,9 @@ impl Assembler<'_> {
     fn block(&mut self, block: &[Stmt], mut free: Slot) {
         for stmt in block.iter() {
             let instruction = match stmt {
-                Stmt::Let(reg, Op::Literal(term)) if self.program.variant == Variant::Optimised => {
+                Stmt::Let(reg, Op::Literal(term))
+                    if self.program.variant() == Variant::Optimised =>
+                {
                     Instruction::Literal(self.assign(*reg, &mut free), *term)
                 }
                 Stmt::Let(reg, op) => {
@@ -246,7 +248,7 @@ impl Assembler<'_> {
             match *test {
                 Test::Literal(term) => literals.push(self.arm(term.0, on, block, free)),
                 Test::Head(symbol) => heads.push(self.arm(symbol.0.into(), on, block, free)),
-                Test::Same => heads.push(self.arm(Term::SAME.head().0.into(), on, block, free)),
+                Test::Same => heads.push(self.arm(Term::TRUE.head().0.into(), on, block, free)),
             }
             if !block.exits() {
                 jumps.push(self.reserve());
@@ -331,7 +333,7 @@ impl Assembler<'_> {
     fn value(&self, op: &Op) -> Value {
         let slot = |reg: Reg| self.slots[&reg];
         match op {
-            Op::Literal(term) if self.program.variant == Variant::Plain => {
+            Op::Literal(term) if self.program.variant() == Variant::Plain && !term.is_small() => {
                 Value::Constant(term.head())
             }
             Op::Literal(term) => Value::Literal(*term),
@@ -348,7 +350,7 @@ impl Assembler<'_> {
             Op::Build(symbol, args) => Value::Build(*symbol, self.all(args)),
             Op::Call(symbol, args) => Value::Call(*symbol, self.all(args)),
             Op::Defer(symbol, args) => Value::Defer(*symbol, self.all(args)),
-            Op::Equal(pair) => Value::Equal(pair.map(slot)),
+            Op::Native(op, args) => Value::Native(*op, self.all(args)),
             Op::Fill(regs) => Value::Fill(regs.map(slot)),
             Op::Counted => Value::Counted,
             Op::CountedSince(reg) => Value::CountedSince(slot(*reg)),

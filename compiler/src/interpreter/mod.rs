@@ -3,7 +3,8 @@
 mod bytecode;
 
 pub(crate) use self::bytecode::makes_node;
-use trs_kernels::{Bounds, Chain, DEFER_WORDS, Machine, Meter, Place, Symbol, Term};
+use trs_kernels::native::{self, Shape, Shapes};
+use trs_kernels::{Bounds, Builtin, Chain, DEFER_WORDS, Machine, Meter, Place, Symbol, Term};
 
 use self::bytecode::{Address, Arm, Instruction, Routine, Slot, Value};
 use crate::layout::Layout;
@@ -17,7 +18,7 @@ pub struct Interpreter {
     layout: Layout,
     arities: Vec<usize>,
     routines: Vec<Option<Routine>>,
-    compare_helper: Option<Symbol>,
+    shapes: Vec<Shape>,
     fill_helper: Option<Symbol>,
     bounds: Bounds,
 }
@@ -40,11 +41,11 @@ impl Interpreter {
             nodes: most(|routine| routine.nodes, 1),
         };
         Self {
-            variant: program.variant,
+            variant: program.variant(),
             layout: program.layout.clone(),
             arities: program.arities.clone(),
             routines,
-            compare_helper: program.compare_helper,
+            shapes: program.shapes.clone(),
             fill_helper: program.fill_helper,
             bounds,
         }
@@ -52,6 +53,10 @@ impl Interpreter {
 
     pub fn bounds(&self) -> Bounds {
         self.bounds
+    }
+
+    pub(crate) fn words(&self, symbol: Symbol) -> u32 {
+        (self.routines[symbol.index()].as_ref()).map_or(0, |routine| routine.words)
     }
 
     /// As [`RuleSet::apply`](trs_kernels::RuleSet::apply).
@@ -62,8 +67,15 @@ impl Interpreter {
         symbol: Symbol,
         arg: impl Fn(usize) -> Term,
     ) -> Term {
-        let mut meter = machine.meter();
-        let result = self.enter(machine, &mut meter, symbol, arg);
+        let (mut meter, shapes) = (machine.meter(), Shapes::new(&self.shapes));
+        let result = match Builtin::native(symbol) {
+            Some(op) if M::NESTS => {
+                let args = [arg(0), arg(op.arity() - 1)];
+                machine.native(&mut meter, Place::Root, shapes, op, &args[..op.arity()])
+            }
+            Some(op) => native::step(machine, shapes, op, arg),
+            None => self.enter(machine, &mut meter, symbol, arg),
+        };
         machine.settle(meter);
         result
     }
@@ -107,7 +119,7 @@ impl Interpreter {
         symbol: Symbol,
         args: &[Term],
     ) -> Term {
-        self.enter(machine, meter, symbol, |index| args[index])
+        machine.nest(|machine| self.enter(machine, meter, symbol, |index| args[index]))
     }
 
     #[inline(always)]
@@ -230,11 +242,9 @@ impl Interpreter {
             Value::Defer(symbol, args) => {
                 machine.defer(place, *symbol, gather(args, regs, scratch).0)
             }
-            &Value::Equal([left, right]) => {
-                let helper = self
-                    .compare_helper
-                    .expect("a program that compares has the helper");
-                machine.equal(meter, helper, reg(left), reg(right))
+            Value::Native(op, args) => {
+                let (shapes, (args, _)) = (Shapes::new(&self.shapes), gather(args, regs, scratch));
+                machine.native(meter, place, shapes, *op, args)
             }
             Value::Fill(slots) => Chain::resume(machine, slots.map(reg)),
             Value::Tally(slot) if M::NESTS => Term::tally(reg(*slot).0),

@@ -11,12 +11,9 @@ use trs_kernels::{Stride, Symbol, Term};
 use crate::tree::{Block, Function, Move, Op, Purpose, Reg, Regs, Stmt, Test};
 use crate::{Layout, Program};
 
-/// For each symbol whose rules moved to a helper, that helper. Its last parameter is the count.
-pub type Accumulators = FxHashMap<Symbol, Symbol>;
-
-pub fn run(program: &mut Program, regs: &mut Regs) -> Accumulators {
+pub fn run(program: &mut Program) {
     let cycles = program.cycles(Block::callees);
-    let (mut accumulators, mut adders) = (Accumulators::default(), FxHashMap::default());
+    let mut adders = FxHashMap::default();
     for symbol in program.defined() {
         let (mut successor, mut loops_elsewhere) = (None, false);
         let body = &program.function(symbol).expect("it is defined").body;
@@ -39,8 +36,8 @@ pub fn run(program: &mut Program, regs: &mut Regs) -> Accumulators {
 
         let adder = *adders
             .entry(successor)
-            .or_insert_with(|| program.add_helper(adder(successor, regs)));
-        let (helper, count) = (program.next_helper(), regs.fresh());
+            .or_insert_with(|| program.add_helper(adder(successor, &program.regs)));
+        let (helper, count) = (program.next_helper(), program.regs.fresh());
         let function = program.function_mut(symbol);
         let params: Vec<_> = function.params.iter().copied().chain([count]).collect();
         let start = vec![
@@ -51,7 +48,7 @@ pub fn run(program: &mut Program, regs: &mut Regs) -> Accumulators {
         let mut accumulator = Accumulator {
             layout: &program.layout,
             parts,
-            regs,
+            regs: &program.regs,
             symbol,
             helper,
             adder,
@@ -63,9 +60,7 @@ pub fn run(program: &mut Program, regs: &mut Regs) -> Accumulators {
             params,
             body,
         });
-        accumulators.insert(symbol, helper);
     }
-    accumulators
 }
 
 /// If a block ends with a call of `symbol` on one of `parts`, under successors: the successor, and
@@ -100,7 +95,7 @@ fn wrapped_call(
 struct Accumulator<'a> {
     layout: &'a Layout,
     parts: FxHashSet<Reg>,
-    regs: &'a mut Regs,
+    regs: &'a Regs,
     symbol: Symbol,
     helper: Symbol,
     adder: Symbol,
@@ -141,7 +136,7 @@ impl Accumulator<'_> {
 }
 
 /// Puts a number of successors around any normal form, and counts nothing.
-fn adder(successor: Symbol, regs: &mut Regs) -> Function {
+fn adder(successor: Symbol, regs: &Regs) -> Function {
     let [number, term, number_left, term_so_far, fewer, more] = [(); 6].map(|()| regs.fresh());
     let shift = |from, to, matched, rebuilt| Move {
         from,

@@ -6,14 +6,12 @@
 //! as it matches, which [`Stride::rounds`] computes. Over a stuck term or at an overflow that
 //! gives fewer rounds or none, and the rule as written does the rest.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use trs_kernels::{Stride, Symbol};
+use trs_lang::{Equation, ExprRef, Head};
 
-use super::accumulate::Accumulators;
-use crate::signature::Signature;
-use crate::tree::{Function, Move, Regs, Stmt};
+use crate::tree::{Function, Move, Purpose, Regs, Stmt};
 use crate::{Layout, Program};
-use trs_lang::{ExprRef, Head, Rule};
 
 /// Only a symbol's first rules are tried, since each is compared with all before it.
 const RULES_TRIED: usize = 64;
@@ -21,32 +19,37 @@ const RULES_TRIED: usize = 64;
 /// What a round does to each parameter that it changes, by position.
 type Strides = Vec<(usize, Stride)>;
 
-pub fn run(
-    program: &mut Program,
-    signature: &Signature<'_>,
-    accumulators: &Accumulators,
-    regs: &mut Regs,
-) {
+pub fn run(program: &mut Program) {
+    let counting = |helper| match program.purpose(helper) {
+        Some(Purpose::Accumulate(symbol)) => Some((symbol, helper)),
+        _ => None,
+    };
+    let accumulators: FxHashMap<_, _> = program.symbols().filter_map(counting).collect();
     for symbol in program.defined() {
-        let (indices, accumulator) = (signature.rules(symbol), accumulators.get(&symbol));
+        let (core, accumulator) = (&program.core, accumulators.get(&symbol));
+        let indices = &core.definition(symbol).equations;
         for (position, &index) in indices.iter().enumerate().take(RULES_TRIED) {
-            let lhs = |index: usize| signature.system.rules[index].lhs.root();
-            let rule = &signature.system.rules[index];
-            if let Some(strides) = counted_loop(&program.layout, rule, accumulator.is_some())
-                && !indices[..position]
-                    .iter()
-                    .any(|&earlier| may_overlap(lhs(earlier), lhs(index)))
+            let lhs = |index: usize| core.equations[index].lhs.root();
+            if let Some(strides) = counted_loop(
+                &program.layout,
+                &core.equations[index],
+                accumulator.is_some(),
+            ) && !(indices[..position].iter())
+                .any(|&earlier| may_overlap(lhs(earlier), lhs(index)))
+                && let Some(function) =
+                    &mut program.functions[accumulator.unwrap_or(&symbol).index()]
             {
-                let function = program.function_mut(*accumulator.unwrap_or(&symbol));
-                prepend_leap(function, index, strides, regs);
+                prepend_leap(function, index, strides, &program.regs);
             }
         }
     }
 }
 
-fn counted_loop(layout: &Layout, rule: &Rule, accumulates: bool) -> Option<Strides> {
-    let (around, wrapped, call) = successors(layout, rule.rhs.root());
-    if !rule.conditions.is_empty() || call.head() != rule.lhs.root().head() {
+fn counted_loop(layout: &Layout, rule: &Equation, accumulates: bool) -> Option<Strides> {
+    let in_pattern = |term| successors(layout, term, ExprRef::head, |it| it.args()[0]);
+    let in_side = |term| successors(layout, term, trs_lang::Subgraph::head, |it| it.args()[0]);
+    let (around, wrapped, call) = in_side(rule.rhs.root());
+    if !rule.counts || !rule.premises.is_empty() || call.head() != rule.lhs.root().head() {
         return None;
     }
     let (mut strides, mut variables) = (Vec::new(), FxHashSet::default());
@@ -58,10 +61,9 @@ fn counted_loop(layout: &Layout, rule: &Rule, accumulates: bool) -> Option<Strid
         .zip(call.args())
         .enumerate()
     {
-        let ((old, matched, inside), (new, rebuilt, below)) =
-            (successors(layout, pattern), successors(layout, arg));
+        let ((old, matched, inside), (new, rebuilt, below)) = (in_pattern(pattern), in_side(arg));
         if !matches!(inside.head(), Head::Variable(variable) if variables.insert(variable))
-            || inside != below
+            || inside.head() != below.head()
         {
             return None;
         }
@@ -92,12 +94,17 @@ fn counted_loop(layout: &Layout, rule: &Rule, accumulates: bool) -> Option<Strid
 
 /// The successor at the top of a term, how many there are, and what is below. A sort has at most
 /// one successor.
-fn successors<'a>(layout: &Layout, mut term: ExprRef<'a>) -> (Option<Symbol>, u64, ExprRef<'a>) {
+fn successors<T: Copy>(
+    layout: &Layout,
+    mut term: T,
+    head: fn(T) -> Head,
+    arg: fn(T) -> T,
+) -> (Option<Symbol>, u64, T) {
     let (mut successor, mut count) = (None, 0);
-    while let Head::Symbol(symbol) = term.head()
+    while let Head::Symbol(symbol) = head(term)
         && layout.zero_of(symbol).is_some()
     {
-        (successor, count, term) = (Some(symbol), count + 1, term.args()[0]);
+        (successor, count, term) = (Some(symbol), count + 1, arg(term));
     }
     (successor, count, term)
 }
@@ -116,7 +123,7 @@ fn may_overlap(left: ExprRef<'_>, right: ExprRef<'_>) -> bool {
 }
 
 /// The body goes on with what the leap leaves of the parameters.
-fn prepend_leap(function: &mut Function, rule: usize, strides: Strides, regs: &mut Regs) {
+fn prepend_leap(function: &mut Function, rule: usize, strides: Strides, regs: &Regs) {
     let shift = |(position, stride): (usize, Stride)| {
         let from = regs.fresh();
         let to = std::mem::replace(&mut function.params[position], from);

@@ -4,7 +4,7 @@
 //! by the rewrites that it took. One that takes long, or whose result needs a node, stays a call.
 
 use rustc_hash::FxHashMap;
-use trs_kernels::{Machine, Meter, Place, Symbol, Term};
+use trs_kernels::{Machine, Meter, Place, Symbol, Term, native};
 
 use crate::Interpreter;
 use crate::Program;
@@ -14,8 +14,6 @@ use crate::tree::{Block, Op, Reg, Stmt, deep};
 const WORDS_A_CALL: u64 = 1 << 13;
 /// The words for all calls together, so that start-up stays quick.
 const WORDS_IN_ALL: u64 = 1 << 22;
-/// The bytes of stack in which the calls of `WORDS_A_CALL` can nest.
-const STACK: usize = 512 * WORDS_A_CALL as usize;
 
 pub fn run(program: &mut Program) {
     // The waits have no helpers yet, and a failed attempt must not run on past one.
@@ -34,7 +32,8 @@ pub fn run(program: &mut Program) {
         calls: FxHashMap::default(),
         literals: FxHashMap::default(),
     };
-    for symbol in program.defined() {
+    let has_function = |&symbol: &Symbol| program.function(symbol).is_some();
+    for symbol in program.symbols().filter(has_function).collect::<Vec<_>>() {
         let mut body = std::mem::take(&mut program.function_mut(symbol).body);
         folder.block(program, &mut body);
         program.function_mut(symbol).body = body;
@@ -79,6 +78,7 @@ impl Folder {
         match *op {
             Op::Literal(term) => Some((term, 0)),
             Op::Build(symbol, _) => Some((program.layout.pack(symbol, &args)?, 0)),
+            Op::Native(op, _) => Some((native::small(program.shapes(), op, &args)?, 0)),
             Op::Call(symbol, _) => {
                 *self
                     .calls
@@ -91,7 +91,7 @@ impl Folder {
                             rewrites: 0,
                             gave_up: false,
                         };
-                        let term = stacker::maybe_grow(STACK, 2 * STACK, || {
+                        let term = deep(|| {
                             self.interpreter
                                 .apply(&mut machine, symbol, |index| args[index])
                         });
@@ -128,6 +128,10 @@ impl Machine for Scratch {
     fn defer(&mut self, _: Place, _: Symbol, _: &[Term]) -> Term {
         self.gave_up = true;
         Term::pending(0)
+    }
+
+    fn nest(&mut self, call: impl FnOnce(&mut Self) -> Term) -> Term {
+        deep(|| call(self))
     }
 
     fn may_run(&mut self, _: &mut Meter, words: u32) -> bool {

@@ -15,7 +15,7 @@ const LARGEST_CALLEE: usize = 400;
 const LARGEST_COPY: usize = 60;
 const ALL_COPIES: usize = 300;
 
-pub fn run(program: &mut Program, regs: &mut Regs) {
+pub fn run(program: &mut Program) {
     let size = |symbol| program.function(symbol).map_or(0, |f| f.body.size());
     let sizes: Vec<_> = program.symbols().map(size).collect();
     let mut bodies = Vec::new();
@@ -27,7 +27,7 @@ pub fn run(program: &mut Program, regs: &mut Regs) {
             .clone();
         let mut room = ALL_COPIES;
         body.each_block_mut(&mut |block| {
-            if let Some(copy) = specialised_tail(program, &sizes, block, regs)
+            if let Some(copy) = specialised_tail(program, &sizes, block)
                 && let Some(left) = room.checked_sub(copy.size())
             {
                 room = left;
@@ -43,12 +43,7 @@ pub fn run(program: &mut Program, regs: &mut Regs) {
 }
 
 /// What the last statement of a block can be replaced by, if that drops a test.
-fn specialised_tail(
-    program: &Program,
-    sizes: &[usize],
-    block: &Block,
-    regs: &mut Regs,
-) -> Option<Block> {
+fn specialised_tail(program: &Program, sizes: &[usize], block: &Block) -> Option<Block> {
     let (Stmt::Return(Op::Call(callee, args)), before) = block.split_last()? else {
         return None;
     };
@@ -56,8 +51,7 @@ fn specialised_tail(
     for stmt in before {
         match stmt {
             Stmt::Let(reg, op)
-                if matches!(op, Op::Call(..))
-                    || op.uses().iter().any(|used| may_be_pending.contains(used)) =>
+                if op.is_work() || op.uses().iter().any(|used| may_be_pending.contains(used)) =>
             {
                 may_be_pending.insert(*reg);
             }
@@ -76,7 +70,7 @@ fn specialised_tail(
 
     let function = program.function(*callee)?;
     let mut copier = Copier {
-        regs,
+        regs: &program.regs,
         names: function
             .params
             .iter()
@@ -92,7 +86,7 @@ fn specialised_tail(
 }
 
 struct Copier<'a> {
-    regs: &'a mut Regs,
+    regs: &'a Regs,
     /// The caller's register for each of the callee's.
     names: FxHashMap<Reg, Reg>,
     /// The nodes that the caller was to build.

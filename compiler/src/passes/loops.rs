@@ -5,16 +5,16 @@
 //! has no rules, so it makes no difference that its node is made before its last argument is
 //! known. That does not hold for a packed one, whose form depends on the argument.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use trs_kernels::Symbol;
 
 use crate::Program;
-use crate::tree::{Block, Function, Op, Purpose, Reg, Regs, Stmt, deep};
+use crate::tree::{Block, Function, Op, Purpose, Reg, Stmt, deep};
 
 /// The most statements of other functions that are copied into one.
 const COPIED: usize = 160;
 
-pub fn run(program: &mut Program, regs: &mut Regs) {
+pub fn run(program: &mut Program) {
     let recursion = program.cycles(Block::callees);
     let tails = program.cycles(|body| {
         let mut found = Vec::new();
@@ -41,7 +41,6 @@ pub fn run(program: &mut Program, regs: &mut Regs) {
             recursion: &recursion,
             tails: &tails,
             sizes: &sizes,
-            regs,
             path: vec![symbol],
             room: COPIED,
         }
@@ -50,14 +49,14 @@ pub fn run(program: &mut Program, regs: &mut Regs) {
     };
     let bodies: Vec<_> = program
         .symbols()
-        .filter(|&symbol| program.is_common(symbol) && !program.is_constructor(symbol))
+        .filter(|&symbol| program.is_common(symbol) && program.function(symbol).is_some())
         .map(looped)
         .collect();
     if bodies
         .iter()
         .any(|(_, body)| body.any(|stmt| matches!(stmt, Stmt::Extend { .. })))
     {
-        let params = [(); 4].map(|()| regs.fresh());
+        let params = [(); 4].map(|()| program.regs.fresh());
         let body = Block(vec![Stmt::Return(Op::Fill(params))]);
         program.fill_helper = Some(program.add_helper(Function {
             purpose: Purpose::Fill,
@@ -134,7 +133,6 @@ struct Looper<'a> {
     recursion: &'a [usize],
     tails: &'a [usize],
     sizes: &'a [usize],
-    regs: &'a mut Regs,
     /// The function that becomes a loop, then those being copied into it.
     path: Vec<Symbol>,
     room: usize,
@@ -170,11 +168,7 @@ impl Looper<'_> {
             block.push(Stmt::Repeat(args));
             return;
         }
-        let mut names: FxHashMap<Reg, Reg> = function.params.iter().copied().zip(args).collect();
-        let mut copy = function.body.clone();
-        copy.walk_mut(&mut |stmt| {
-            stmt.rename(|reg| *names.entry(reg).or_insert_with(|| self.regs.fresh()))
-        });
+        let mut copy = function.body_on(&args, &self.program.regs);
         self.path.push(callee);
         deep(|| self.block(&mut copy));
         self.path.pop();

@@ -7,11 +7,9 @@
 use rustc_hash::FxHashMap;
 use trs_kernels::{Field, MAX_NUMERAL, Symbol, Term};
 
-use super::totality::Totality;
+use trs_lang::{Core, Head, Openness, SortId, System, Totality, deep};
+
 use crate::layout::{Form, Layout, Packed};
-use crate::signature::Signature;
-use crate::tree::deep;
-use trs_lang::{Head, SortId};
 
 /// The widest element of a packed chain. Lists of wider ones soon overflow, and do better as loops.
 const ELEMENT_BITS: u32 = 2;
@@ -24,39 +22,57 @@ const RECORD_SYMBOLS: u32 = 256;
 
 /// How the values of a sort fit in a field.
 #[derive(Clone, Copy)]
-struct Code {
+struct Coding {
     base: Term,
     shift: u32,
     /// None for values that can use all the room there is.
     bits: Option<u32>,
     /// Whether every normal form of the sort fits.
     always: bool,
+    is_free: bool,
     symbols: u32,
 }
 
-pub fn layout(signature: &Signature<'_>, totality: &Totality) -> Layout {
-    let system = signature.system;
+pub fn layout(system: &System, core: &Core, totality: Option<&Totality>) -> Layout {
+    let mut constructors = vec![Vec::new(); system.sorts.len()];
+    for symbol in system
+        .declared_symbols()
+        .filter(|&it| core.is_constructor(it))
+    {
+        constructors[core.decl(symbol).sort.index()].push(symbol);
+    }
+    let mut free_constants = vec![true; system.sorts.len()];
+    for symbol in system.declared_symbols().filter(|&it| core.arity(it) == 0) {
+        free_constants[core.decl(symbol).sort.index()] &= core.is_free(symbol);
+    }
     let mut packer = Packer {
-        signature,
+        core,
+        constructors: &constructors,
+        free_constants,
         totality,
-        layout: Layout::plain(system),
+        layout: Layout::plain(core),
         codes: FxHashMap::default(),
     };
-    for symbol in system.declared_symbols() {
-        packer.code(system.decl(symbol).sort);
+    packer.layout.codes = vec![None; system.sorts.len()];
+    for decl in system.declared() {
+        packer.code(decl.sort);
     }
     packer.layout
 }
 
 struct Packer<'a> {
-    signature: &'a Signature<'a>,
-    totality: &'a Totality,
+    core: &'a Core,
+    /// By sort.
+    constructors: &'a [Vec<Symbol>],
+    /// By sort: whether all its symbols without arguments are free. A field may hold any of them.
+    free_constants: Vec<bool>,
+    totality: Option<&'a Totality>,
     layout: Layout,
-    codes: FxHashMap<SortId, Option<Code>>,
+    codes: FxHashMap<SortId, Option<Coding>>,
 }
 
 impl Packer<'_> {
-    fn code(&mut self, sort: SortId) -> Option<Code> {
+    fn code(&mut self, sort: SortId) -> Option<Coding> {
         if let Some(&known) = self.codes.get(&sort) {
             return known;
         }
@@ -64,30 +80,59 @@ impl Packer<'_> {
         self.codes.insert(sort, None);
         let code = deep(|| self.pack_sort(sort));
         self.codes.insert(sort, code);
+        self.layout.codes[sort.index()] = code.and_then(|code| self.whole_field(sort, code));
         code
     }
 
-    fn pack_sort(&mut self, sort: SortId) -> Option<Code> {
-        let (system, closed) = (self.signature.system, self.totality.is_closed(sort));
-        let all = self.signature.constructors(sort);
+    /// The field for all of a code, unless some constructor of the sort has none.
+    fn whole_field(&self, sort: SortId, code: Coding) -> Option<Field> {
+        let bits = match self.layout.packed(code.base.head()) {
+            None => code.bits?,
+            Some(packed) => {
+                let ends = u32::from(packed.end.is_some());
+                let bits = packed.fields.iter().map(|field| field.bits).sum::<u32>();
+                (self.constructors[sort.index()].len() == 1 + ends as usize)
+                    .then_some(bits + ends)?
+            }
+        };
+        let (base, shift, offset) = (code.base, code.shift, 0);
+        Some(Field {
+            base,
+            shift,
+            bits,
+            offset,
+        })
+    }
+
+    fn pack_sort(&mut self, sort: SortId) -> Option<Coding> {
+        let (core, all) = (self.core, &self.constructors[sort.index()]);
+        let closed = self
+            .totality
+            .is_some_and(|totality| totality.is_closed(sort));
         let (constants, compounds): (Vec<Symbol>, Vec<Symbol>) =
-            all.iter().partition(|&&symbol| system.arity(symbol) == 0);
+            all.iter().partition(|&&symbol| core.arity(symbol) == 0);
         if compounds.is_empty() {
             let (first, last) = (*constants.first()?, *constants.last()?);
             let bits = Some(u32::BITS - (last.0 - first.0).leading_zeros());
-            return Some(Code {
+            return Some(Coding {
                 base: Term::immediate(first, 0),
                 shift: Term::SYMBOL_SHIFT,
                 bits,
                 always: closed,
+                is_free: self.free_constants[sort.index()],
                 symbols: 1,
             });
         }
 
         let chain = match (&constants[..], &compounds[..]) {
             (&[end], &[link]) => Some((end, link)),
-            _ => self.unsorted_numerals(),
+            _ if self.constructors.len() == 1 => self.unsorted_numerals(),
+            _ => None,
         };
+        // The two share a head, which must tell `==` the truth about both.
+        let chain = chain.filter(|&(end, link)| {
+            core.openness == Openness::Closed || core.is_free(end) == core.is_free(link)
+        });
         if let Some((end, link)) = chain
             && let Some(code) = self.pack_chain(end, link)
         {
@@ -100,7 +145,7 @@ impl Packer<'_> {
             .filter_map(|&symbol| self.pack_record(symbol, end))
             .collect();
         match codes[..] {
-            [code] if all.len() == 1 || end.is_some() => Some(Code {
+            [code] if all.len() == 1 || end.is_some() => Some(Coding {
                 always: code.always && closed,
                 ..code
             }),
@@ -110,8 +155,8 @@ impl Packer<'_> {
     }
 
     /// `end` is the only other constructor of the sort, a constant, which then takes payload 0.
-    fn pack_record(&mut self, symbol: Symbol, end: Option<Symbol>) -> Option<Code> {
-        let sorts = &self.signature.system.decl(symbol).args;
+    fn pack_record(&mut self, symbol: Symbol, end: Option<Symbol>) -> Option<Coding> {
+        let sorts = &self.core.decl(symbol).args;
         let codes: Vec<_> = sorts
             .iter()
             .map(|&sort| self.code(sort))
@@ -121,11 +166,13 @@ impl Packer<'_> {
         let symbols = Some(codes.iter().map(|code| code.symbols).sum::<u32>() + 1)
             .filter(|&sum| sum <= RECORD_SYMBOLS)?;
         let always = codes.iter().all(|code| code.always);
+        let is_free = self.core.is_free(symbol) && codes.iter().all(|code| code.is_free);
         self.layout.forms[symbol.index()] = Form::Packed(Packed {
             fields,
             end,
             open: open(&codes),
             always,
+            is_free,
         });
         if let Some(end) = end {
             self.layout.forms[end.index()] = Form::Constant(Term::immediate(symbol, 0));
@@ -135,22 +182,24 @@ impl Packer<'_> {
             .map(|code| code.bits)
             .chain([Some(carry)])
             .sum();
-        Some(Code {
+        Some(Coding {
             base: Term::immediate(symbol, 0),
             shift: Term::PAYLOAD_SHIFT,
             bits,
             always,
+            is_free,
             symbols,
         })
     }
 
-    fn pack_chain(&mut self, end: Symbol, link: Symbol) -> Option<Code> {
-        let decl = self.signature.system.decl(link);
-        let own = Code {
+    fn pack_chain(&mut self, end: Symbol, link: Symbol) -> Option<Coding> {
+        let decl = self.core.decl(link);
+        let own = Coding {
             base: Term::immediate(link, 0),
             shift: Term::PAYLOAD_SHIFT,
             bits: None,
             always: false,
+            is_free: true,
             symbols: 1,
         };
         let code = |&sort: &SortId| {
@@ -171,6 +220,7 @@ impl Packer<'_> {
         {
             return None;
         }
+        let is_free = self.core.is_free(link) && codes.iter().all(|code| code.is_free);
         // The last bit is left for the carry when one is added to the codes.
         let fields = fields(&codes, Term::PAYLOAD_BITS - 1)?;
         self.layout.forms[link.index()] = Form::Packed(Packed {
@@ -178,25 +228,31 @@ impl Packer<'_> {
             end: Some(end),
             open: open(&codes),
             always: false,
+            is_free,
         });
         self.layout.forms[end.index()] = Form::Constant(own.base);
-        Some(own)
+        Some(Coding { is_free, ..own })
     }
 
     /// Where there is only one sort, zero and successor are the constant and the unary
     /// constructor that rules most often tell apart.
     fn unsorted_numerals(&self) -> Option<(Symbol, Symbol)> {
-        let system = self.signature.system;
+        let core = self.core;
         let mut votes = FxHashMap::<_, usize>::default();
-        for defined in self.signature.defined().filter(|_| system.sorts.len() == 1) {
-            let mut columns = vec![[None; 2]; system.arity(defined)];
-            for &rule in self.signature.rules(defined) {
-                for (column, pattern) in
-                    columns.iter_mut().zip(system.rules[rule].lhs.root().args())
+        for defined in core
+            .all_symbols()
+            .filter(|&it| core.decl(it).sort != SortId::ANY)
+        {
+            let mut columns = vec![[None; 2]; core.arity(defined)];
+            for &rule in &core.definition(defined).equations {
+                for (column, pattern) in columns
+                    .iter_mut()
+                    .zip(core.equations[rule].lhs.root().args())
                 {
                     if let Head::Symbol(symbol) = pattern.head()
-                        && !self.signature.is_defined(symbol)
-                        && let Some(by_arity) = column.get_mut(system.arity(symbol))
+                        && core.is_constructor(symbol)
+                        && core.decl(symbol).sort != SortId::ANY
+                        && let Some(by_arity) = column.get_mut(core.arity(symbol))
                     {
                         by_arity.get_or_insert(symbol);
                     }
@@ -216,12 +272,12 @@ impl Packer<'_> {
     }
 }
 
-fn open(codes: &[Code]) -> Option<usize> {
+fn open(codes: &[Coding]) -> Option<usize> {
     codes.iter().position(|code| code.bits.is_none())
 }
 
 /// Fields of fixed width first, and then at most one that takes the rest of `room`.
-fn fields(codes: &[Code], room: u32) -> Option<Vec<Field>> {
+fn fields(codes: &[Coding], room: u32) -> Option<Vec<Field>> {
     let fixed: u32 = codes.iter().filter_map(|code| code.bits).sum();
     let spare = room.checked_sub(fixed)?;
     match codes.iter().filter(|code| code.bits.is_none()).count() {
@@ -230,9 +286,9 @@ fn fields(codes: &[Code], room: u32) -> Option<Vec<Field>> {
         _ => return None,
     }
     let mut next = 0;
-    let field = |&Code {
+    let field = |&Coding {
                      base, shift, bits, ..
-                 }: &Code| match bits {
+                 }: &Coding| match bits {
         Some(bits) => {
             next += bits;
             Field {

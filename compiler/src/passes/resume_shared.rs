@@ -9,20 +9,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use trs_kernels::Symbol;
 
 use crate::Program;
-use crate::tree::{Block, Function, Op, Purpose, Reg, Regs, Stmt, Test, deep};
+use crate::tree::{Block, Function, Op, Purpose, Reg, Stmt, Test, deep};
 
 /// Each helper is a copy of the rest of its function, so a large function gets none.
 const LARGEST: usize = 400;
 
 /// `results` gives the result of each shared call, by the register for its rewrites.
-pub fn run(program: &mut Program, symbol: Symbol, results: &FxHashMap<Reg, Reg>, regs: &mut Regs) {
+pub fn run(program: &mut Program, symbol: Symbol, results: &FxHashMap<Reg, Reg>) {
     let mut body = std::mem::take(&mut program.function_mut(symbol).body);
     if !results.is_empty() && body.size() <= LARGEST {
         let mut resumer = Resumer {
             program,
             symbol,
             results,
-            regs,
         };
         resumer.block(&mut body, &[]);
     }
@@ -33,7 +32,6 @@ struct Resumer<'a> {
     program: &'a mut Program,
     symbol: Symbol,
     results: &'a FxHashMap<Reg, Reg>,
-    regs: &'a mut Regs,
 }
 
 impl Resumer<'_> {
@@ -62,7 +60,7 @@ impl Resumer<'_> {
         if costs.is_empty() {
             return;
         }
-        let tallies = self.regs.several(costs.len());
+        let tallies = self.program.regs.several(costs.len());
         let mut params: Vec<_> = (costs.iter().zip(&tallies))
             .flat_map(|(cost, &tally)| [self.results[cost], tally])
             .collect();

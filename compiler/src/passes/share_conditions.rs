@@ -8,25 +8,30 @@
 use rustc_hash::FxHashMap;
 
 use super::resume_shared;
-use crate::Program;
 use crate::tree::{Block, Op, Reg, Regs, Stmt, deep};
+use crate::{Program, Shortcut};
 
-pub fn run(program: &mut Program, regs: &mut Regs) {
+pub fn run(program: &mut Program) {
     for symbol in program.defined() {
+        let mut body = std::mem::take(&mut program.function_mut(symbol).body);
         let mut sharer = Sharer {
-            regs,
+            regs: &program.regs,
             finished: FxHashMap::default(),
             replaced: FxHashMap::default(),
             costs: FxHashMap::default(),
         };
-        sharer.block(&mut program.function_mut(symbol).body);
+        sharer.block(&mut body);
         let results = sharer.costs.iter().map(|(&result, &cost)| (cost, result));
-        resume_shared::run(program, symbol, &results.collect(), regs);
+        let results = results.collect();
+        program.function_mut(symbol).body = body;
+        if program.takes(Shortcut::Tallies) {
+            resume_shared::run(program, symbol, &results);
+        }
     }
 }
 
 struct Sharer<'a> {
-    regs: &'a mut Regs,
+    regs: &'a Regs,
     /// The operations in scope whose results are normal forms.
     finished: FxHashMap<Op, Reg>,
     replaced: FxHashMap<Reg, Reg>,

@@ -5,28 +5,32 @@
 
 mod block;
 
-use trs_kernels::{Stride, Symbol, Term};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-/// Runs a recursive step with room on the stack. Blocks nest as deep as patterns are large.
-pub fn deep<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, step)
-}
+use rustc_hash::FxHashMap;
+use trs_kernels::{Builtin, Stride, Symbol, Term};
+pub use trs_lang::deep;
 
 /// A value that is assigned once, and is in scope to the end of its block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Reg(u32);
 
 /// Hands out registers that are new to the whole program.
-#[derive(Default)]
-pub struct Regs(u32);
+#[derive(Debug, Default)]
+pub struct Regs(AtomicU32);
+
+impl Clone for Regs {
+    fn clone(&self) -> Self {
+        Self(self.0.load(Relaxed).into())
+    }
+}
 
 impl Regs {
-    pub fn fresh(&mut self) -> Reg {
-        self.0 += 1;
-        Reg(self.0)
+    pub fn fresh(&self) -> Reg {
+        Reg(self.0.fetch_add(1, Relaxed))
     }
 
-    pub fn several(&mut self, count: usize) -> Vec<Reg> {
+    pub fn several(&self, count: usize) -> Vec<Reg> {
         (0..count).map(|_| self.fresh()).collect()
     }
 }
@@ -46,8 +50,8 @@ pub enum Op {
     /// It is deferred if an argument is pending.
     Call(Symbol, Vec<Reg>),
     Defer(Symbol, Vec<Reg>),
-    /// The verdict on two normal forms.
-    Equal([Reg; 2]),
+    /// It is deferred if an argument is pending, or if the machine cannot do it at once.
+    Native(Builtin, Vec<Reg>),
     /// The body of the helper that closes a chain.
     Fill([Reg; 4]),
     /// A number, not a term: the rewrites so far.
@@ -65,7 +69,7 @@ pub enum Test {
     /// Tried before any `Head`.
     Literal(Term),
     Head(Symbol),
-    /// The verdict of an `Equal` is yes.
+    /// Two terms were found identical, or a tally is not void.
     Same,
 }
 
@@ -120,12 +124,12 @@ pub struct Block(pub Vec<Stmt>);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     Rules,
-    /// Goes on with the rules of a symbol once a condition has been evaluated.
+    /// Goes on with the rules of a symbol once a condition has been evaluated, or found stuck.
     Resume(Symbol),
     /// The same with conditions shared, unless a tally is void. Its last statement is for that case.
     ResumeShared(Symbol),
-    CompareArguments,
-    Both,
+    /// Evaluates a long side of one of its rules.
+    LongSide(Symbol),
     Fill,
     /// The rules of a symbol, with the successors that are still to go around the result.
     Accumulate(Symbol),
@@ -142,6 +146,21 @@ pub struct Function {
 }
 
 impl Function {
+    /// A copy of the body that reads `args`, and assigns registers of its own.
+    pub fn body_on(&self, args: &[Reg], regs: &Regs) -> Block {
+        let mut names: FxHashMap<Reg, Reg> = self
+            .params
+            .iter()
+            .copied()
+            .zip(args.iter().copied())
+            .collect();
+        let mut copy = self.body.clone();
+        copy.walk_mut(&mut |stmt| {
+            stmt.rename(|reg| *names.entry(reg).or_insert_with(|| regs.fresh()))
+        });
+        copy
+    }
+
     /// Whether a block fires the rule of the function's only leap, which leaves it nothing but
     /// stuck terms and overflows.
     pub fn only_mops_up(&self, block: &Block) -> bool {
@@ -162,6 +181,11 @@ impl Function {
 }
 
 impl Op {
+    /// Whether it does work of its own, and so can be pending although its arguments are not.
+    pub fn is_work(&self) -> bool {
+        matches!(self, Self::Call(..) | Self::Defer(..) | Self::Native(..))
+    }
+
     pub fn uses(&self) -> &[Reg] {
         match self {
             Self::Literal(_) | Self::Counted => &[],
@@ -170,8 +194,10 @@ impl Op {
             | Self::CountedSince(reg)
             | Self::Tally(reg)
             | Self::Tallied(reg) => std::slice::from_ref(reg),
-            Self::Build(_, regs) | Self::Call(_, regs) | Self::Defer(_, regs) => regs,
-            Self::Equal(regs) => regs,
+            Self::Build(_, regs)
+            | Self::Call(_, regs)
+            | Self::Defer(_, regs)
+            | Self::Native(_, regs) => regs,
             Self::Fill(regs) => regs,
         }
     }
@@ -184,8 +210,10 @@ impl Op {
             | Self::CountedSince(reg)
             | Self::Tally(reg)
             | Self::Tallied(reg) => std::slice::from_mut(reg),
-            Self::Build(_, regs) | Self::Call(_, regs) | Self::Defer(_, regs) => regs,
-            Self::Equal(regs) => regs,
+            Self::Build(_, regs)
+            | Self::Call(_, regs)
+            | Self::Defer(_, regs)
+            | Self::Native(_, regs) => regs,
             Self::Fill(regs) => regs,
         }
     }

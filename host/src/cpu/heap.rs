@@ -31,6 +31,19 @@ impl Heap {
         self.chunks.len()
     }
 
+    /// Room for a node that points at no young term.
+    pub fn allocate(&mut self, memory: &Memory, words: usize) -> Result<*mut Term, Error> {
+        let has_room = |last: &Chunk| last.top.wrapping_add(words) <= last.end();
+        if !self.open || !self.chunks.last().is_some_and(has_room) {
+            self.chunks.push(memory.chunk()?);
+            self.open = true;
+        }
+        let last = self.chunks.last_mut().expect("one is open");
+        let node = last.top;
+        last.top = node.wrapping_add(words);
+        Ok(node)
+    }
+
     pub fn note_hole(&mut self, hole: *mut Term) {
         self.holes.push(hole);
     }

@@ -2,11 +2,11 @@
 
 mod code;
 mod costs;
-mod equal;
 mod frames;
 mod heap;
 mod mailbox;
 mod memory;
+mod native;
 mod task;
 mod team;
 mod transfer;

@@ -12,7 +12,7 @@ use super::frames::{FORKED, Frames, Header};
 use super::heap::{Context, Heap};
 use super::memory::{HUGE_PAGE, Memory, Region};
 use super::task::Task;
-use super::{Tuning, equal};
+use super::{Tuning, native};
 use crate::term::{Allowance, InPlace};
 use crate::{Error, Watch};
 
@@ -50,7 +50,7 @@ impl Job<'_> {
     }
 
     /// Does work for a rule function, and says how much of the budget that took. After a failure
-    /// it is all of it, and the step may go on with any well-sorted answer: the run ends with it.
+    /// it is all of it, and the run ends with the step.
     #[inline]
     pub fn within_step<T>(
         &self,
@@ -114,8 +114,8 @@ impl<'a> Worker<'a> {
             rewrites: 0,
             stack_limit: stack_pointer().saturating_sub(stack.min(job.tuning.stack)),
             last_deferred: std::ptr::null_mut(),
-            equal: equal::compare,
-            context: std::ptr::from_ref(job).cast(),
+            native: native::call,
+            context: std::ptr::null_mut(),
         };
         let (collect_at, budget) = (job.tuning.least_nursery, job.tuning.heartbeat);
         let nursery = SPARE_NURSERY.try_with(Cell::take).ok().flatten();
@@ -188,7 +188,10 @@ impl<'a> Worker<'a> {
             .min(4 * self.budget)
             .max(BUDGET_TO_UNWOUND * self.unwound)
             .clamp(tuning.heartbeat, tuning.most_nursery);
-        if 2 * self.young_words() >= self.collect_at || self.stepper.is_outdated(self.job.code) {
+        if 2 * self.young_words() >= self.collect_at
+            || self.stepper.is_outdated(self.job.code)
+            || self.job.is_compaction_due(&task.heap)
+        {
             self.collect(task)?;
         }
         Ok(())
@@ -249,6 +252,11 @@ impl<'a> Worker<'a> {
         {
             heap.note_hole(address(args[1]).wrapping_add(args[2].payload() as usize));
         }
+        let mut surroundings = native::Surroundings {
+            job: self.job,
+            heap,
+        };
+        self.state.context = (&raw mut surroundings).cast();
         // SAFETY: the frame is ready, frames are roots, and the nursery has room for the budget
         // and the overrun.
         let result = unsafe { self.stepper.step(&mut self.state, header.symbol, args) };

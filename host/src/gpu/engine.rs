@@ -30,7 +30,14 @@ fn normalise(rules: &GpuRules, start: &Snapshot, watch: &Watch) -> Result<Outcom
             clock = Instant::now();
             let (stress, mut stats) = (options.stress, DeviceStats::default());
             // SAFETY: the module is made of this program, which is plain under this schedule.
-            let end = unsafe { paper::run(&session, program, start, watch, stress, &mut stats) }?;
+            let mut run = |start: &_| unsafe {
+                paper::run(&session, program, start, watch, stress, &mut stats)
+            };
+            let mut end = run(start)?;
+            while end.root.is_pending() {
+                crate::native::perform_ready(&mut end, program, watch)?;
+                end = run(&end)?;
+            }
             (end, stats)
         }
         Schedule::Tuned => {

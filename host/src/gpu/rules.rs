@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use trs_compiler::{Fingerprint, Program};
+use trs_compiler::Program;
 use trs_kernels::gpu::paper::Paper;
 use trs_kernels::gpu::tuned::Tuned;
 use trs_kernels::gpu::{Kernels, SimFn};
@@ -111,8 +111,7 @@ impl GpuRules {
             return Ok(module);
         }
         let device = self.device(watch)?;
-        let rules = Fingerprint::of_rules(&self.system);
-        let prebuilt = Prebuilt::find(self.options.prebuilt, rules, self.program.variant());
+        let prebuilt = Prebuilt::find(self.options.prebuilt, &self.program);
         let module = if device.runs_ptx() {
             let source = KernelSource::new::<K>(&self.system, &self.program);
             let ptx = self.ptx(&source, prebuilt, watch)?;

@@ -83,7 +83,19 @@ impl<V: View> TermRef<'_, V> {
         if self.term.head() != Builtin::Big.symbol() {
             return self.term.as_number().map(IBig::from);
         }
-        Some((&Limbs::read(self, Self::arg, |limb| limb.term.value())).into())
+        Some((&self.limbs()).into())
+    }
+
+    /// Of a number, small or big.
+    pub(crate) fn limbs(self) -> Limbs {
+        match self.term.as_number() {
+            Some(small) => (&IBig::from(small)).into(),
+            None => Limbs::read(
+                self.term,
+                |node, index| self.view.node(node)[index],
+                Term::value,
+            ),
+        }
     }
 
     /// For a packed numeral above zero: its number of successors.

@@ -159,8 +159,7 @@ impl Core {
 
     /// Whether neither equations nor native code apply to it.
     pub fn is_constructor(&self, symbol: Symbol) -> bool {
-        self.definition(symbol).equations.is_empty()
-            && !Builtin::of(symbol).is_some_and(Builtin::is_native)
+        self.definition(symbol).equations.is_empty() && Builtin::native(symbol).is_none()
     }
 
     /// Whether `==` tells it from the other constructors of its sort, which `<` orders by symbol.

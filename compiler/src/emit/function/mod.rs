@@ -244,7 +244,7 @@ impl<'a> FunctionWriter<'a> {
 
     fn switch(&mut self, on: Reg, arms: &[(Test, Block)], otherwise: &Block) {
         let (on, names) = (self.names[&on].clone(), &self.module.names);
-        let (rows, arms) = table::split(arms, |_| true);
+        let (rows, arms) = table::split(self.module.program, arms, |_| true);
         if !rows.is_empty() {
             self.module
                 .open_table(self.out, &on, &rows, |term| names.literal(term));

@@ -54,10 +54,9 @@ impl FunctionWriter<'_> {
                 }
             }
             Op::Defer(symbol, args) => self.node("defer", place, *symbol, args),
-            Op::Equal(pair) => format!(
-                "m.equal(&mut meter, {}{})",
-                names.symbol(program.compare_helper()),
-                passed(pair)
+            Op::Native(op, args) => format!(
+                "m.native(&mut meter, {place}, SHAPES, Builtin::{op:?}, &[{}])",
+                self.names.list(args)
             ),
             Op::Fill(regs) => format!("Chain::resume(m, [{}])", self.names.list(regs)),
             Op::Tally(reg) => format!(

@@ -17,7 +17,7 @@ impl Module<'_> {
             return;
         }
         for sort in (0..self.system.sorts.len() as u32).map(SortId) {
-            if let Some(field) = self.unboxed.codes.field(sort) {
+            if let Some(field) = self.program.layout.code(sort) {
                 out.line(format!(
                     "const SORT{}: Field = {};",
                     sort.0,
@@ -46,9 +46,9 @@ impl Module<'_> {
         let facts = self.unboxed.facts[symbol.index()].expect("it has an entry");
         let (name, (params, result)) = (
             self.names.function(symbol),
-            sorts(self.system, symbol, function),
+            sorts(&self.program.core, symbol, function),
         );
-        let has_field = |sort| self.unboxed.codes.field(sort).is_some();
+        let has_field = |sort| self.program.layout.code(sort).is_some();
         let params: Vec<_> = params.into_iter().enumerate().collect();
         let misfits = list(
             params.iter().filter(|(_, sort)| has_field(*sort)),
@@ -74,7 +74,7 @@ impl Module<'_> {
         out.line(format!(
             "let Attempted(code, attempt) = {name}_unboxed(Attempt::FRESH{codes});"
         ));
-        out.open(match self.unboxed.codes.largest_of_open(result) {
+        out.open(match self.program.layout.largest_open_code(result) {
             Some(largest) => format!("if !attempt.has_failed() && code <= {largest:#x}"),
             None => "if !attempt.has_failed()".into(),
         });

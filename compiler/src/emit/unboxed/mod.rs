@@ -7,13 +7,12 @@ mod codes;
 mod entry;
 mod function;
 
-use trs_kernels::{Attempt, Symbol};
+use trs_kernels::{Attempt, Builtin, Symbol};
 
-pub use self::codes::Codes;
 use super::plan::{STATEMENTS_A_WORD, TINY_SIZE};
-use crate::Program;
-use crate::tree::{Block, Op, Stmt, Test};
-use trs_lang::System;
+use crate::tree::{Block, Op, Purpose, Stmt, Test};
+use crate::{Program, Shortcut};
+use trs_lang::SortId;
 
 /// The most statements on one path through a function and its callees, loops and recursion aside.
 const LONGEST_PATH: u64 = Attempt::FUEL as u64 / 4 * STATEMENTS_A_WORD;
@@ -22,7 +21,7 @@ const WORTHWHILE_PATH: u64 = 24;
 /// The most statements in a function that is copied into its callers, and in all its copies.
 const COPIED_SIZE: usize = 500;
 const ALL_COPIES: usize = 2000;
-/// The fuel that stands for a frame on the stack.
+/// The fuel that stands for the least frame on the stack.
 const FRAME_WORDS: u32 = 4;
 
 #[derive(Clone, Copy)]
@@ -31,6 +30,8 @@ pub struct Facts {
     path: u64,
     /// If it is copied into callers outside its cycle: its statements, with those copied into it.
     copied: Option<usize>,
+    /// The fuel that stands for its frame: a word for two values that it may have to keep.
+    frame: u32,
     recursive: bool,
     /// Whether it has a loop that no closed form stands for.
     loops: bool,
@@ -49,24 +50,27 @@ impl Facts {
 }
 
 pub struct Unboxed {
-    codes: Codes,
     cycles: Vec<usize>,
     /// For each function that has the second form.
     facts: Vec<Option<Facts>>,
 }
 
 impl Unboxed {
-    pub fn new(system: &System, program: &Program) -> Self {
+    pub fn new(program: &Program) -> Self {
         let mut unboxed = Self {
-            codes: Codes::new(system, program.layout()),
             cycles: program.cycles(Block::callees),
             facts: vec![None; program.symbol_count()],
         };
         let mut symbols: Vec<_> = program.symbols().collect();
         symbols.retain(|&symbol| {
-            program.variant() == crate::Variant::Optimised
-                && program.is_common(symbol)
-                && !program.is_constructor(symbol)
+            let has_sorts = match program.purpose(symbol) {
+                Some(Purpose::Rules) => program.core.decl(symbol).sort != SortId::ANY,
+                purpose => matches!(
+                    purpose,
+                    Some(Purpose::Accumulate(_) | Purpose::AddSuccessors(_))
+                ),
+            };
+            has_sorts && program.takes(Shortcut::Unboxed)
         });
         let mut call_sites = vec![0; program.symbol_count()];
         for &caller in &symbols {
@@ -115,10 +119,16 @@ impl Unboxed {
         let body = &function.body;
         let is_node =
             |symbol| program.is_constructor(symbol) && program.layout().is_always_boxed(symbol);
+        let is_built_in = |symbol| Builtin::of(symbol).is_some();
+        let is_node = |symbol| is_built_in(symbol) || is_node(symbol);
         let needs_memory = body.any(|stmt| match (stmt, stmt.op()) {
-            (Stmt::Switch { arms, .. }, _) => {
-                (arms.iter()).any(|(test, _)| matches!(*test, Test::Head(head) if is_node(head)))
-            }
+            (Stmt::Switch { arms, .. }, _) => arms.iter().any(|(test, _)| match *test {
+                Test::Head(head) => is_node(head),
+                Test::Literal(term) => is_built_in(term.head()),
+                Test::Same => false,
+            }),
+            (_, Some(&Op::Literal(term))) => is_built_in(term.head()),
+            (_, Some(&Op::Native(op, _))) => op != Builtin::Identical,
             (_, Some(&Op::Build(symbol, _))) => is_node(symbol),
             _ => matches!(stmt, Stmt::Extend { .. }),
         });
@@ -145,12 +155,19 @@ impl Unboxed {
                 .iter()
                 .filter_map(|facts| facts.copied)
                 .sum::<usize>();
+        let mut values = function.params.len() as u32;
+        body.walk(&mut |stmt| {
+            if let Some(Op::Call(_, args)) = stmt.op() {
+                values += args.len() as u32
+            }
+        });
         let (recursive, mut loops) = (!inside.is_empty(), false);
         body.each_block(&mut |block| {
             loops |= matches!(block.last(), Some(Stmt::Repeat(_))) && !function.only_mops_up(block);
         });
         (!needs_memory && branches <= 1 && path <= LONGEST_PATH).then(|| Facts {
             path,
+            frame: FRAME_WORDS + values.div_ceil(2),
             copied: (size <= TINY_SIZE || size <= COPIED_SIZE && size * call_sites <= ALL_COPIES)
                 .then_some(size),
             recursive,

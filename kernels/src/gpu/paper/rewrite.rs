@@ -153,15 +153,6 @@ impl<const COMPACT: bool> Machine for PaperMachine<'_, COMPACT> {
     }
 
     #[inline(always)]
-    fn equal(&mut self, _: &mut Meter, walk: Symbol, left: Term, right: Term) -> Term {
-        // A verdict takes the arguments too, and passes for pending. That halves the code of a
-        // comparison, and costs no sweep, as its parent goes by the store.
-        let verdict = left.shallow_equal(right).map(Term::verdict);
-        let symbol = verdict.map_or(walk, Term::head);
-        Term::pending(self.make(Place::Inner, symbol, &[left, right], verdict.is_some()))
-    }
-
-    #[inline(always)]
     fn ask_host(&mut self) {
         self.slots.ask_for_the_host();
     }

@@ -5,8 +5,8 @@ mod value;
 use rustc_hash::FxHashMap;
 use trs_kernels::{Field, Meter, Symbol, Term};
 
+use super::Facts;
 use super::codes::sorts;
-use super::{FRAME_WORDS, Facts};
 use crate::emit::fragments::Locals;
 use crate::emit::writer::{Writer, list};
 use crate::emit::{Module, table};
@@ -45,7 +45,7 @@ impl<'a> UnboxedWriter<'a> {
             facts,
             names: Locals::new(&function.params),
             sorts: params
-                .zip(sorts(module.system, symbol, function).0)
+                .zip(sorts(&module.program.core, symbol, function).0)
                 .collect(),
         }
         .function();
@@ -73,7 +73,7 @@ impl<'a> UnboxedWriter<'a> {
             "fn {name}_unboxed(mut attempt: Attempt{declared}) -> Attempted"
         ));
         if self.facts.recursive {
-            self.burn(self.facts.words() + FRAME_WORDS);
+            self.burn(self.facts.words() + self.facts.frame);
         }
         for param in params {
             if let Some(Field { bits, .. }) =
@@ -94,7 +94,7 @@ impl<'a> UnboxedWriter<'a> {
     }
 
     fn field(&self, reg: Reg) -> Option<Field> {
-        self.module.unboxed.codes.field(self.sorts[&reg])
+        self.module.program.layout.code(self.sorts[&reg])
     }
 
     fn block(&mut self, block: &Block) {
@@ -163,7 +163,7 @@ impl<'a> UnboxedWriter<'a> {
             Op::Copy(reg) => self.sorts.get(&reg).copied(),
             Op::Arg { symbol, index, .. } => Some(system.decl(symbol).args[index]),
             Op::Build(symbol, _) => Some(system.decl(symbol).sort),
-            Op::Call(callee, _) => Some(sorts(system, callee, program.function(callee)?).1),
+            Op::Call(callee, _) => Some(sorts(&program.core, callee, program.function(callee)?).1),
             _ => None,
         }
     }
@@ -173,7 +173,7 @@ impl<'a> UnboxedWriter<'a> {
         let field = self.sorts.get(&on).map(|_| self.field(on));
         let module = self.module;
         let code = |term| module.code_of(term);
-        let (rows, arms) = table::split(arms, |term| code(term).is_some());
+        let (rows, arms) = table::split(module.program, arms, |term| code(term).is_some());
         if !rows.is_empty() {
             let spell = |term| format!("{:#x}", code(term).expect("a row's terms have codes"));
             module.open_table(self.out, &name, &rows, spell);

@@ -31,8 +31,8 @@ impl UnboxedWriter<'_> {
                 },
                 list(args, "", |reg| format!(", {}", self.names[reg]))
             ),
-            Op::Equal(pair) => {
-                let [left, right] = pair.map(|reg| &self.names[&reg]);
+            Op::Native(_, pair) => {
+                let [left, right] = [0, 1].map(|side| &self.names[&pair[side]]);
                 match self.field(pair[0]) {
                     Some(_) => format!("({left} == {right}) as u64"),
                     None => format!(
@@ -55,7 +55,6 @@ impl UnboxedWriter<'_> {
             system,
             program,
             names,
-            unboxed,
             ..
         } = self.module;
         let packed = program.layout().packed(symbol).expect("its arm was kept");
@@ -68,7 +67,7 @@ impl UnboxedWriter<'_> {
             if packed.end.is_some() { " - 1" } else { "" }
         );
         let Field { bits, offset, .. } = packed.fields[index];
-        match unboxed.codes.field(system.decl(symbol).args[index]) {
+        match program.layout.code(system.decl(symbol).args[index]) {
             Some(_) if packed.open == Some(index) => format!("({codes}) >> {offset}"),
             Some(_) => format!("({codes}) >> {offset} & {:#x}", (1_u64 << bits) - 1),
             None => format!("{}_ARG{index}.decode({codes}).0", names.symbol(symbol)),
@@ -82,7 +81,7 @@ impl UnboxedWriter<'_> {
             self.module.names.symbol(symbol),
         );
         let sort = self.module.system.decl(symbol).sort;
-        let is_handle = self.module.unboxed.codes.field(sort).is_none();
+        let is_handle = self.module.program.layout.code(sort).is_none();
         let (mut misfits, mut codes) = (Vec::new(), Vec::new());
         for (index, (arg, room)) in args.iter().zip(&packed.fields).enumerate() {
             let name = &self.names[arg];
