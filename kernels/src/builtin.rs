@@ -139,4 +139,12 @@ impl Builtin {
     pub const fn is_lazy(self) -> bool {
         matches!(self, Self::If | Self::And | Self::Or | Self::Implies)
     }
+
+    /// Whether a lazy operator normalises the operand of this index, after its first was `condition`.
+    pub const fn takes_operand(self, index: usize, condition: bool) -> bool {
+        match (self, index) {
+            (Self::If, 2) | (Self::Or, 1) => !condition,
+            _ => condition,
+        }
+    }
 }

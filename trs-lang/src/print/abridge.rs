@@ -41,7 +41,8 @@ impl Abridger {
     pub fn show(&self, root: impl Tree) -> Abridged {
         let (mut terms, mut kept, mut is_full) = (vec![(root, None)], Vec::new(), false);
         while let Some(&(term, parent)) = terms.get(kept.len()) {
-            let (start, mut text) = (terms.len(), self.word(term, parent));
+            let (start, given) = (terms.len(), term.text().map(String::from));
+            let mut text = given.or_else(|| self.word(term, parent));
             if text.is_none() {
                 terms.extend(term.args_reversed().map(|arg| (arg, Some(term.head()))));
                 terms[start..].reverse();
