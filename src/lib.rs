@@ -26,6 +26,7 @@
 mod error;
 mod limits;
 mod normal_form;
+mod parts;
 mod rewriter;
 mod system;
 mod term;

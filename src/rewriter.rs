@@ -1,10 +1,14 @@
 //! From a term to its normal form.
 
+use std::borrow::Cow;
+use std::convert::Infallible;
 use std::fmt;
 use std::num::NonZeroUsize;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use trs_host::Options;
+use trs_host::batch::{Batch, Ended, Supply};
+use trs_host::{Options, Outcome};
+use trs_lang::Expr;
 
 use crate::{Error, Limits, NormalForm, PREBUILT, System, Term};
 
@@ -20,6 +24,12 @@ pub enum Engine {
     Cpu,
     /// Interprets, and so starts no process and writes no file.
     Interp,
+    /// Runs on an NVIDIA GPU. Without one, every term fails with [`Error::Unavailable`].
+    Gpu,
+    /// Runs the GPU's kernels on CPU threads, to try them where there is no GPU.
+    Sim,
+    /// Takes the GPU for wide work and the CPU for narrow work. It needs a GPU too.
+    Hybrid,
 }
 
 /// Normalises the terms of one system.
@@ -54,13 +64,17 @@ impl Rewriter {
         Self::with_options(system, Options::default())
     }
 
-    /// `threads` may work on one big term. A small one never leaves the thread that asks.
+    /// `threads` may work on one big term, or on many at once. A single small one never leaves the
+    /// thread that asks.
     pub fn with_engine(system: &System, engine: Engine, threads: NonZeroUsize) -> Self {
         let options = Options {
             engine: match engine {
                 Engine::Auto => trs_host::Engine::Auto,
                 Engine::Cpu => trs_host::Engine::Cpu,
                 Engine::Interp => trs_host::Engine::Interp,
+                Engine::Gpu => trs_host::Engine::Gpu,
+                Engine::Sim => trs_host::Engine::Sim,
+                Engine::Hybrid => trs_host::Engine::Hybrid,
             },
             threads: threads.get(),
             ..Options::default()
@@ -81,12 +95,76 @@ impl Rewriter {
     pub fn normalise(&self, term: &Term, limits: &Limits) -> Result<NormalForm, Error> {
         self.system.check_owner(term.system.0.id)?;
         let outcome = self.engine.normalise(term.expr.root(), &limits.start());
-        let outcome = outcome.map_err(Error::of_engine)?;
-        Ok(NormalForm {
+        outcome
+            .map(|outcome| self.result(outcome))
+            .map_err(Error::of_engine)
+    }
+
+    /// Normalises many terms on all threads, or together on a GPU, and gives each its own result.
+    /// The limit on rewrites holds for each term. Those on time and memory hold for all the
+    /// rewriting together, but results that are done no longer count as memory.
+    ///
+    /// ```
+    /// use trs::{Error, Limits, Rewriter, System};
+    ///
+    /// let system = System::parse("sort T = struct A | B | Spin; eqn A = B; Spin = Spin;")?;
+    /// let terms = [system.term("Spin")?, system.term("A")?];
+    /// let limits = Limits::default().max_rewrites(100);
+    /// let results = Rewriter::new(&system).normalise_all(&terms, &limits);
+    ///
+    /// assert_eq!(results[0], Err(Error::RewriteLimit));
+    /// assert_eq!(results[1].as_ref().unwrap().to_string(), "B");
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn normalise_all(&self, terms: &[Term], limits: &Limits) -> Vec<Result<NormalForm, Error>> {
+        let batch = Slice {
+            system: &self.system,
+            unread: Mutex::new(Some(terms)),
+        };
+        let mut results = Vec::with_capacity(terms.len());
+        let ended = (self.engine).normalise_all(&batch, &limits.start().limits, |sheet, _| {
+            results.extend(sheet.into_iter().map(|it| it.map(|it| self.result(it))));
+            Ok::<_, Infallible>(())
+        });
+        if let Err(error) = ended.map_err(Error::of_engine) {
+            results.resize_with(terms.len(), || Err(error.clone()));
+        }
+        results
+    }
+
+    fn result(&self, outcome: Outcome) -> NormalForm {
+        NormalForm {
             system: self.system.clone(),
             graph: outcome.normal_form,
             rewrites: outcome.rewrites,
-        })
+        }
+    }
+}
+
+/// Terms that are all at hand.
+struct Slice<'a> {
+    system: &'a System,
+    unread: Mutex<Option<&'a [Term]>>,
+}
+
+impl<'a> Batch for Slice<'a> {
+    type Block = &'a [Term];
+    type Gap = Error;
+    type Sheet = Vec<Result<Outcome, Error>>;
+
+    fn read(&self, _: usize) -> Supply<Self::Block> {
+        let terms = self.unread.lock().ok().and_then(|mut terms| terms.take());
+        terms.map_or(Supply::End, |terms| Supply::Block(terms, terms.len()))
+    }
+
+    fn term<'b>(&'b self, terms: &'b Self::Block, index: usize) -> Result<Cow<'b, Expr>, Error> {
+        self.system.check_owner(terms[index].system.0.id)?;
+        Ok(Cow::Borrowed(&terms[index].expr))
+    }
+
+    fn record(&self, sheet: &mut Self::Sheet, entry: Result<Ended<'_, Self>, Error>) -> usize {
+        sheet.push(entry.and_then(|ended| ended.result.map_err(Error::of_engine)));
+        0
     }
 }
 

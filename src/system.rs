@@ -6,15 +6,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use trs_lang::{Diagnostics, Head, Notation, SymbolDecl, TermParser};
+use trs_lang::{Diagnostics, Notation, TermParser};
 
 use crate::{Error, Term};
 
 /// A function symbol of one [`System`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol {
-    system: u64,
-    index: trs_lang::Symbol,
+    pub(crate) system: u64,
+    pub(crate) index: trs_lang::Symbol,
 }
 
 /// Checked rules, in any format that the command `trs` reads.
@@ -29,7 +29,7 @@ pub(crate) struct Loaded {
     pub rules: Arc<trs_lang::System>,
     pub notation: Notation,
     parser: TermParser,
-    by_name: HashMap<String, trs_lang::Symbol>,
+    by_name: HashMap<String, Vec<trs_lang::Symbol>>,
 }
 
 impl System {
@@ -51,19 +51,29 @@ impl System {
     fn new(loaded: Result<trs_lang::System, Diagnostics>) -> Result<Self, Error> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let rules = loaded.map_err(Error::of_input)?;
-        let names = rules.declared().iter().map(|decl| decl.name.clone());
+        let mut by_name = HashMap::<_, Vec<_>>::new();
+        for (decl, symbol) in rules.declared().iter().zip(rules.declared_symbols()) {
+            by_name.entry(decl.name.clone()).or_default().push(symbol);
+        }
         Ok(Self(Arc::new(Loaded {
             id: NEXT_ID.fetch_add(1, Relaxed),
             notation: Notation::new(&rules),
             parser: TermParser::new(&rules),
-            by_name: names.zip(rules.declared_symbols()).collect(),
+            by_name,
             rules: Arc::new(rules),
         })))
     }
 
-    /// The symbol of this name.
+    /// The first symbol that the file declares with this name. To choose among several, see
+    /// [`symbol_for`](Self::symbol_for).
     pub fn symbol(&self, name: &str) -> Option<Symbol> {
-        self.0.by_name.get(name).map(|&index| self.own(index))
+        self.symbols(name).next()
+    }
+
+    /// Every symbol that the file declares with this name, in the order of the file.
+    pub fn symbols(&self, name: &str) -> impl Iterator<Item = Symbol> + use<'_> {
+        let found = self.0.by_name.get(name).into_iter().flatten();
+        found.map(|&index| self.own(index))
     }
 
     /// The input terms that came with the rules.
@@ -71,54 +81,10 @@ impl System {
         (self.0.rules.inputs.iter()).map(|expr| Term::new(self, expr.clone()))
     }
 
-    /// Parses a term without variables, in the syntax of the rules.
+    /// Parses a term in the syntax of the rules. A variable in it is an unknown.
     pub fn term(&self, text: &str) -> Result<Term, Error> {
         let parsed = self.0.parser.parse("<term>", text);
         Ok(Term::new(self, parsed.map_err(Error::of_input)?))
-    }
-
-    /// Builds a term from a symbol and copies of its arguments, whose number and sorts are checked.
-    ///
-    /// ```
-    /// let system = trs::System::parse("sort Nat = struct Zero | S(Nat);")?;
-    /// let [zero, successor] = ["Zero", "S"].map(|name| system.symbol(name).unwrap());
-    ///
-    /// let one = system.apply(successor, &[&system.apply(zero, &[])?])?;
-    /// assert_eq!(one, system.term("S(Zero)")?);
-    /// assert!(system.apply(successor, &[&one, &one]).is_err());
-    /// # Ok::<(), trs::Error>(())
-    /// ```
-    pub fn apply(&self, symbol: Symbol, args: &[&Term]) -> Result<Term, Error> {
-        self.check_owner(symbol.system)?;
-        self.check_args(self.0.rules.decl(symbol.index), args)?;
-        let size = 1 + args.iter().map(|arg| arg.expr.root().size()).sum::<usize>();
-        let mut expr = Term::room_for(size)?;
-        for arg in args {
-            expr.append(arg.expr.root());
-        }
-        expr.push(Head::Symbol(symbol.index), args.len());
-        Ok(Term::new(self, expr))
-    }
-
-    fn check_args(&self, decl: &SymbolDecl, args: &[&Term]) -> Result<(), Error> {
-        let (rules, name) = (&self.0.rules, &decl.name);
-        if args.len() != decl.args.len() {
-            let (arity, given) = (decl.args.len(), args.len());
-            return Err(Error::InvalidTerm(format!(
-                "`{name}` has arity {arity}, not {given}"
-            )));
-        }
-        for (position, (arg, &wanted)) in (1..).zip(args.iter().zip(&decl.args)) {
-            self.check_owner(arg.system.0.id)?;
-            let given = rules.decl(arg.head()).sort;
-            if given != wanted {
-                let [wanted, given] = [wanted, given].map(|sort| &rules.sorts[sort.index()]);
-                return Err(Error::InvalidTerm(format!(
-                    "argument {position} of `{name}` must be of sort `{wanted}`, not `{given}`"
-                )));
-            }
-        }
-        Ok(())
     }
 
     /// Compiled rules trust that a term is well sorted, which only its own system has checked.

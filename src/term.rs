@@ -3,11 +3,11 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use trs_lang::{Expr, Head};
+use trs_lang::{Expr, TermSort};
 
 use crate::{Error, System};
 
-/// A well-sorted term without variables, from [`System::term`], [`System::apply`] or
+/// A well-sorted term, from [`System::term`], [`System::apply`] or
 /// [`Node::to_term`](crate::Node::to_term).
 ///
 /// Terms are equal if they are of one system and have the same symbols, so they can be the keys of
@@ -36,11 +36,8 @@ impl Term {
         Expr::try_with_capacity(symbols).ok_or(Error::MemoryLimit)
     }
 
-    pub(crate) fn head(&self) -> trs_lang::Symbol {
-        match self.expr.root().head() {
-            Head::Symbol(symbol) => symbol,
-            _ => unreachable!("a term has no variables"),
-        }
+    pub(crate) fn sort(&self) -> TermSort {
+        self.system.0.rules.sort_of(self.expr.root(), &[])
     }
 }
 

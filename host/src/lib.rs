@@ -1,9 +1,11 @@
 //! The engines: everything that runs a program.
 
+pub mod batch;
 pub mod compile;
 pub mod cpu;
 mod cpu_rules;
 mod engine;
+mod errand;
 mod error;
 pub mod gpu;
 mod hybrid;
@@ -14,9 +16,11 @@ mod normal_form;
 pub mod observe;
 mod options;
 mod outcome;
+mod patience;
 mod prebuilt;
 mod rewriter;
 mod snapshot;
+mod staging;
 pub mod term;
 mod upgrade;
 mod watch;

@@ -1,6 +1,7 @@
 //! The result of a run, whatever engine made it.
 
 use std::io::{self, Write};
+use std::mem;
 use std::sync::Arc;
 
 use dashu_int::UBig;
@@ -9,7 +10,7 @@ use trs_compiler::{Layout, Program};
 use trs_kernels::{Symbol, Term};
 use trs_lang::Notation;
 
-use crate::term::{self, Allowance, InPlace, TermRef, Unit, View};
+use crate::term::{self, Allowance, Copier, InPlace, Listed, Movable, TermRef, Unit, View};
 use crate::{Error, Snapshot, Watch};
 
 pub struct NormalForm {
@@ -84,6 +85,42 @@ impl NormalForm {
     pub fn root(&self) -> TermRef<'_, ResultHeap> {
         assert!(self.root != Term::HOLE, "nobody wanted this result");
         self.heap.at(self.root)
+    }
+
+    /// Moves the term out, and leaves one that is [`discarded`](Self::discarded).
+    pub(crate) fn take_snapshot(&mut self, watch: &Watch) -> Result<Snapshot, Error> {
+        fn copy(from: impl Movable, root: Term, watch: &Watch) -> Result<(Term, Vec<Term>), Error> {
+            let mut copier = Copier::new(from, Vec::new(), Unit::WORD, Allowance::beside(0, watch));
+            Ok((copier.copy(root)?, copier.finish()?))
+        }
+        let (program, root) = (
+            &*self.heap.program,
+            mem::replace(&mut self.root, Term::HOLE),
+        );
+        let (root, nodes) = match mem::replace(&mut self.heap.nodes, Nodes::Own(Vec::new())) {
+            Nodes::Own(nodes) => (root, nodes),
+            Nodes::Shared(words, unit) => {
+                let words = Arc::unwrap_or_clone(words);
+                copy(
+                    Listed {
+                        program,
+                        words,
+                        unit,
+                    },
+                    root,
+                    watch,
+                )?
+            }
+            Nodes::InPlace { _memory, words, .. } => {
+                // SAFETY: the memory lives to the end of this arm, and no one else can read it.
+                copy(unsafe { InPlace::new(program, words) }, root, watch)?
+            }
+        };
+        Ok(Snapshot {
+            nodes,
+            root,
+            ..Snapshot::default()
+        })
     }
 
     /// What the limits leave for an operation on it.

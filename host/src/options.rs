@@ -27,6 +27,11 @@ pub enum Engine {
 }
 
 impl Engine {
+    /// Whether it has a device from the start, real or simulated.
+    pub fn has_device(self) -> bool {
+        matches!(self, Self::Gpu | Self::Sim | Self::Hybrid)
+    }
+
     /// As the command line spells it.
     pub fn name(self) -> &'static str {
         match self {

@@ -14,6 +14,17 @@ pub struct Outcome {
     pub device: Option<DeviceStats>,
 }
 
+impl Outcome {
+    /// Adds what an earlier run took, but for its rewrites, which the watch has counted.
+    pub(crate) fn add_costs(&mut self, earlier: &Self) {
+        self.seconds += earlier.seconds;
+        self.compile_seconds += earlier.compile_seconds;
+        if let Some(earlier) = &earlier.device {
+            self.device.get_or_insert_default().add(earlier);
+        }
+    }
+}
+
 /// What the engines that sweep add to an outcome.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct DeviceStats {
@@ -24,4 +35,16 @@ pub struct DeviceStats {
     pub launches: u64,
     pub peak_nodes: u64,
     pub gpu_rewrites: u64,
+}
+
+impl DeviceStats {
+    /// Adds another run on the same device.
+    pub fn add(&mut self, other: &Self) {
+        self.name.clone_from(&other.name);
+        self.real = other.real;
+        self.sweeps += other.sweeps;
+        self.launches += other.launches;
+        self.peak_nodes = self.peak_nodes.max(other.peak_nodes);
+        self.gpu_rewrites = self.gpu_rewrites.saturating_add(other.gpu_rewrites);
+    }
 }

@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use trs_host::Watch;
+use trs_host::{Error, Watch};
 
 use super::Failure;
 use super::signals::OrderlyStop;
@@ -27,6 +27,15 @@ pub fn print(watch: &Watch, text: &str) -> Result<(), Failure> {
     let mut out = Watched::stdout(watch)?;
     out.write_all(text.as_bytes())?;
     Ok(out.flush()?)
+}
+
+/// Drops what a failure has left unwritten, and says if that cut a line short.
+pub fn finish(out: BufWriter<Watched<'_>>, written: Result<(), Failure>) -> Result<(), Failure> {
+    let (out, _unwritten) = out.into_parts();
+    written.map_err(|failure| match out.mid_line {
+        true => failure.with_note("the last line of output is incomplete"),
+        false => failure,
+    })
 }
 
 fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
@@ -55,11 +64,15 @@ fn standard_output() -> io::Result<File> {
     Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
 }
 
-/// Standard output that fails once a run is interrupted or out of time.
+/// Standard output that fails once a run is interrupted, or has to wait when it is out of time. So
+/// the results that were there in time still go out.
 pub struct Watched<'w> {
     file: File,
     watch: &'w Watch,
+    /// Whether the last line that went out lacks its end.
     mid_line: bool,
+    /// Whether a signal broke off the last write.
+    was_kept_waiting: bool,
 }
 
 impl<'w> Watched<'w> {
@@ -68,20 +81,22 @@ impl<'w> Watched<'w> {
             file: standard_output()?,
             watch,
             mid_line: false,
+            was_kept_waiting: false,
         };
         Ok(BufWriter::with_capacity(BUFFER_BYTES, watched))
-    }
-
-    /// Whether the last line that went out lacks its end.
-    pub fn is_mid_line(&self) -> bool {
-        self.mid_line
     }
 }
 
 impl Write for Watched<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.watch.check().map_err(io::Error::other)?;
+        if let Err(stop) = self.watch.check()
+            && (self.was_kept_waiting || stop == Error::Interrupted)
+        {
+            return Err(io::Error::other(stop));
+        }
+        self.was_kept_waiting = true;
         let written = self.file.write(bytes)?;
+        self.was_kept_waiting = written < bytes.len();
         if let Some(&last) = bytes[..written].last() {
             self.mid_line = last != b'\n';
         }

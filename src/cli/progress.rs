@@ -16,15 +16,16 @@ pub fn shown_during<T>(watch: &Watch, work: impl FnOnce() -> T) -> T {
     if !terminal::is_screen(&io::stderr()) {
         return work();
     }
-    let show = |elapsed: Duration| {
-        if elapsed >= FIRST_TICK {
-            let rewrites = figures::counted(watch.rewrites(), "rewrite");
-            terminal::show_progress(&format!("{:.1} s, {rewrites}", elapsed.as_secs_f64()));
-        }
-    };
-    let result = ticking(TICK, show, work);
+    let result = ticking(TICK, |elapsed| show(elapsed, watch.rewrites()), work);
     terminal::show_progress("");
     result
+}
+
+pub fn show(elapsed: Duration, rewrites: u64) {
+    if elapsed >= FIRST_TICK {
+        let rewrites = figures::counted(rewrites, "rewrite");
+        terminal::show_progress(&format!("{:.1} s, {rewrites}", elapsed.as_secs_f64()));
+    }
 }
 
 /// Does `work` while another thread, if one can be started, calls `tick` with the time so far.

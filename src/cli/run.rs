@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use trs_host::Watch;
 
+use super::feed::Feed;
 use super::flags::{EngineFlags, LimitFlags};
-use super::input::Input;
+use super::input::{Input, Unknowns};
 use super::printer::{Print, Printer};
 use super::runner::Runner;
 use super::statistics::Statistics;
-use super::{Failure, terminal, usage};
+use super::{Failure, many, terminal, usage};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -22,6 +23,9 @@ pub struct Args {
     /// Print one JSON object a line for each term, with its statistics
     #[arg(long)]
     json: bool,
+    /// Print the file's own unary numbers as literals, such as 2 for S(S(Zero))
+    #[arg(long)]
+    numerals: bool,
     #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
@@ -32,18 +36,24 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if let Some(failure) = usage::misspelt_command(&args.input.source.file.to_string_lossy()) {
         return Err(failure);
     }
-    let options = args.engine.options()?;
+    let mut options = args.engine.options()?;
+    options.wants_results = args.print != Print::None;
     let limits = args.limits.start();
+    let (system, file) = args.input.load_for_streaming()?;
     // The process is about to end, which frees a big system sooner than its destructor would.
-    let system = ManuallyDrop::new(Arc::new(args.input.load_with_terms()?));
-    let printer = Printer::new(&system, args.print, args.json);
+    let system = ManuallyDrop::new(Arc::new(system));
+    let printer = Printer::new(&system, args.print, args.json, args.numerals);
     let runner = Runner::new(&system, options);
     let mut statistics = Statistics::default();
-    for term in &system.inputs {
-        let watch = Watch::new(limits.clone());
+    if let ([term], None) = (&*system.inputs, &file) {
+        Unknowns::of(&system.inputs).note();
+        let watch = Watch::new(limits);
         let outcome = runner.normalise(term.root(), &watch)?;
         printer.print(&outcome, &watch)?;
         statistics.add(&outcome);
+    } else {
+        let feed = Feed::start(&system, file, limits.max_memory)?;
+        statistics = many::run(&system, feed, &runner.rewriter, &printer, &limits)?;
     }
     terminal::say(&statistics.to_string());
     Ok(())

@@ -1,6 +1,7 @@
 //! The line of statistics that ends a run.
 
 use std::fmt;
+use std::time::Duration;
 
 use trs_host::{DeviceStats, Engine, Outcome};
 use trs_lang::printable;
@@ -17,7 +18,7 @@ pub struct Statistics {
     seconds: f64,
     compile_seconds: f64,
     engines: Vec<Engine>,
-    /// The first device that was used, with the sweeps of all terms.
+    /// If one was used, with the counts of all terms.
     device: Option<DeviceStats>,
 }
 
@@ -27,20 +28,48 @@ impl Statistics {
         self.rewrites = self.rewrites.saturating_add(outcome.rewrites);
         self.seconds += outcome.seconds;
         self.compile_seconds += outcome.compile_seconds;
-        if !self.engines.contains(&outcome.engine) {
-            self.engines.push(outcome.engine);
+        self.add_engines(&[outcome.engine], outcome.device.as_ref());
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.terms += other.terms;
+        self.rewrites = self.rewrites.saturating_add(other.rewrites);
+        self.seconds += other.seconds;
+        self.compile_seconds += other.compile_seconds;
+        self.add_engines(&other.engines, other.device.as_ref());
+    }
+
+    fn add_engines(&mut self, engines: &[Engine], device: Option<&DeviceStats>) {
+        for engine in engines {
+            if !self.engines.contains(engine) {
+                self.engines.push(*engine);
+            }
         }
-        match (&mut self.device, &outcome.device) {
-            (Some(total), Some(device)) => total.sweeps += device.sweeps,
-            (None, Some(device)) if device.launches > 0 => self.device = Some(device.clone()),
-            _ => {}
+        if let Some(device) = device.filter(|device| device.launches > 0) {
+            self.device.get_or_insert_default().add(device);
         }
+    }
+
+    /// For terms whose times overlap: all of them took no longer than `elapsed`.
+    pub fn within(self, elapsed: Duration) -> Self {
+        let seconds = self.seconds.min(elapsed.as_secs_f64());
+        Self { seconds, ..self }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.terms == 0
+    }
+
+    pub fn rewrites(&self) -> u64 {
+        self.rewrites
     }
 }
 
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.terms > 1 {
+        if self.engines.is_empty() {
+            return f.write_str("no terms");
+        } else if self.terms > 1 {
             write!(f, "{}, ", counted(self.terms, "term"))?;
         }
         f.write_str(&counted(self.rewrites, "rewrite"))?;

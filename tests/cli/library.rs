@@ -147,3 +147,106 @@ fn depth_and_sharing_do_no_harm() {
     assert_eq!(wide.size(), None);
     assert!(matches!(wide.root().to_term(), Err(Error::InvalidTerm(_))));
 }
+
+#[test]
+fn a_packed_numeral_is_never_walked() {
+    let rules = "sort N = struct Z | S(N) | Up(N); var n : N; eqn Up(n) = S(n);";
+    let system = System::parse(rules).unwrap();
+    // Each has a rewriter, and so a program, of its own.
+    let [one, same, other] =
+        [1_u64 << 40, 1 << 40, 1 << 41].map(|n| normalise(&system, &format!("Up({n})")));
+    assert!(one == same && one != other);
+    assert_eq!(one.size(), Some((1 << 40) + 2));
+    assert!(matches!(one.root().to_term(), Err(Error::InvalidTerm(_))));
+}
+
+#[test]
+fn many_terms_each_get_their_own_result() {
+    let (system, twin) = (System::parse(RULES).unwrap(), System::parse(RULES).unwrap());
+    let term = |index: usize| match index {
+        500 => system.term("Ping").unwrap(),
+        600 => twin.term("Z").unwrap(),
+        _ => system.term(&tree(index % 7)).unwrap(),
+    };
+    let (terms, limits) = (
+        (0..5_000).map(term).collect::<Vec<_>>(),
+        Limits::default().max_rewrites(100),
+    );
+    let one_by_one = interpreter(&system);
+    for engine in [Engine::Interp, Engine::Sim] {
+        let rewriter = Rewriter::with_engine(&system, engine, NonZeroUsize::new(3).unwrap());
+        let results = rewriter.normalise_all(&terms[..1_000], &limits);
+        assert_eq!(
+            (results.len(), &results[500]),
+            (1_000, &Err(Error::RewriteLimit))
+        );
+        for (term, result) in terms.iter().zip(results) {
+            let counted = |result: NormalForm| (result.rewrites(), result);
+            assert_eq!(
+                result.map(counted),
+                one_by_one.normalise(term, &limits).map(counted)
+            );
+        }
+    }
+    let stopped = Limits::default().interrupt(Arc::new(AtomicBool::new(true)));
+    let results = one_by_one.normalise_all(&terms[500..], &stopped);
+    assert!(results.len() == 4_500 && results.iter().all(|it| *it == Err(Error::Interrupted)));
+    assert!(one_by_one.normalise_all(&[], &limits).is_empty());
+}
+
+#[test]
+fn values_go_in_and_come_out_without_text() {
+    let system = System::parse(
+        "map f : Nat -> Int;  f : Int -> Int;  f : List(Int) -> List(Int);  f : Bool -> Bool;  g : Pos -> Pos;
+         var n : Nat;  i : Int;  l : List(Int);  b : Bool;
+         eqn f(n) = n * n;  f(i) = i - 1;  f(l) = l <| #l;  f(b) = !b;",
+    )
+    .unwrap();
+    let rewriter = interpreter(&system);
+    let f = |arg: &Term| {
+        let call = system.apply(system.symbol_for("f", &[arg]).unwrap(), &[arg]);
+        rewriter
+            .normalise(&call.unwrap(), &Limits::default())
+            .unwrap()
+    };
+    assert_eq!(system.symbols("f").count(), 4);
+    assert_eq!(
+        f(&system.number(-1 << 44)).root().number(),
+        Some((-1 << 44) - 1)
+    );
+    assert_eq!(f(&system.boolean(false)).root().boolean(), Some(true));
+
+    let square = f(&system.number(1 << 100));
+    let bytes = [&[0; 25][..], &[1]].concat();
+    let root = square.root();
+    assert_eq!(
+        (root.number(), root.args().len(), square.size()),
+        (None, 0, Some(1))
+    );
+    assert_eq!(root.to_term().unwrap(), system.big_number(false, &bytes));
+    assert_eq!(root.big_number(), Some((false, bytes)));
+
+    let longer = f(&system
+        .list(&[&system.number(7), &system.number(-7)])
+        .unwrap());
+    let numbers: Vec<_> = longer
+        .root()
+        .elements()
+        .unwrap()
+        .map(Node::number)
+        .collect();
+    assert_eq!(numbers, [Some(7), Some(-7), Some(2)]);
+    let open = normalise(&system, "1 |> l");
+    assert!(open.root().elements().is_none());
+    assert_eq!(
+        open.root().args().last().unwrap().unknown().as_deref(),
+        Some("l")
+    );
+
+    let (g, zero) = (system.symbol("g").unwrap(), system.number(0));
+    assert!(
+        matches!(system.apply(g, &[&zero]), Err(Error::InvalidTerm(why)) if why.contains("`Pos`, not `Nat`"))
+    );
+    assert!(system.symbol_for("g", &[&zero]).is_none());
+    assert!(system.apply(root.symbol(), &[]).is_err());
+}

@@ -3,10 +3,13 @@
 mod check;
 mod compare;
 mod convert;
+mod inputs;
 mod library;
 mod manual;
+mod many;
 mod names;
 mod output;
+mod peaks;
 mod profile;
 mod pty;
 mod repl;

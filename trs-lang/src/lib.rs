@@ -20,6 +20,7 @@ mod problem;
 mod sorts;
 mod source;
 mod stack;
+mod stuck_heads;
 mod syntax;
 mod system;
 

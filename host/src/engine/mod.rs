@@ -29,7 +29,6 @@ pub trait Normalise: Send + Sync {
     /// Rewrites many terms in one run, if that is better than one after another. The limit on
     /// rewrites holds for each. A term that gets no outcome, for whatever reason, is then given to
     /// [`normalise`](Self::normalise), so that every error is that of one term.
-    #[allow(dead_code)]
     fn normalise_together(&self, starts: &[Snapshot], _: &Watch) -> Vec<Option<Outcome>> {
         starts.iter().map(|_| None).collect()
     }

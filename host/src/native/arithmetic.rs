@@ -8,7 +8,8 @@ use dashu_int::ops::{Abs, BitTest, DivRem, SquareRoot, UnsignedAbs};
 use trs_kernels::{Builtin, Term, native};
 use trs_lang::number::{LIMB_BITS, LIMB_MASK, Limbs};
 
-use super::{Answer, patiently};
+use super::Answer;
+use crate::patience::patiently;
 use crate::term::{Allowance, TermRef, View};
 use crate::{Error, Limit};
 

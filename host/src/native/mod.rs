@@ -2,7 +2,6 @@
 
 mod arithmetic;
 mod comparison;
-mod patience;
 
 use trs_compiler::Program;
 use trs_kernels::{Builtin, Term, native};
@@ -11,7 +10,6 @@ use trs_lang::number::Limbs;
 
 use crate::term::{Allowance, Listed, Unit, View, equal};
 use crate::{Error, Snapshot, Watch};
-pub use patience::patiently;
 
 /// The result of a native operation, before it has any nodes.
 pub enum Answer {

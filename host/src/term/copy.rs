@@ -2,7 +2,7 @@
 
 use trs_kernels::Term;
 use trs_kernels::cpu::address;
-use trs_lang::{Expr, Tree};
+use trs_lang::{Expr, Head, Tree};
 
 use super::{Allowance, InPlace, Listed, TermRef, Unit, View};
 use crate::Error;
@@ -92,6 +92,7 @@ pub fn append_to<V: View>(
             expr.push(term.below_successors(count).head(), 0);
             (0..count).for_each(|_| expr.push(term.head(), 1));
         } else if next == term.arity() {
+            allowance.charge(size_of::<Head>())?;
             expr.push(term.head(), next);
         } else {
             allowance.reserve(&mut path, 2)?;

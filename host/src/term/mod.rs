@@ -7,6 +7,9 @@ mod allowance;
 mod copy;
 mod equal;
 mod size;
+mod stuck;
+#[cfg(test)]
+mod tests;
 mod view;
 mod write;
 
@@ -14,6 +17,7 @@ pub use allowance::{Account, Allowance};
 pub use copy::{Copier, Movable, append_to};
 pub use equal::{Next, compare, equal};
 pub use size::{size, size_up_to};
+pub use stuck::smallest_stuck;
 pub(crate) use view::InPlace;
 pub use view::{Listed, TermRef, Unit, View};
 pub use write::write;

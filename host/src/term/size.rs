@@ -50,17 +50,22 @@ pub fn size_up_to<V: View>(
     Ok(u64::try_from(size).ok().filter(|&size| size <= most))
 }
 
-/// The size of a term that the walks do not enter. A number or an unknown is one symbol.
+/// Whether it has nodes, and yet is one symbol to the user: a big number or an unknown.
 #[inline]
-fn of_leaf(view: &impl View, term: Term) -> Option<u64> {
-    if !term.has_node() {
-        return Some(view.layout().map_or(1, |layout| layout.size(term)));
-    }
+pub(super) fn is_atom(term: Term) -> bool {
     matches!(
         Builtin::of(term.head()),
         Some(Builtin::Big | Builtin::Unknown)
     )
-    .then_some(1)
+}
+
+/// The size of a term that the walks do not enter.
+#[inline]
+fn of_leaf(view: &impl View, term: Term) -> Option<u64> {
+    match term.has_node() {
+        true => is_atom(term).then_some(1),
+        false => Some(view.layout().map_or(1, |layout| layout.size(term))),
+    }
 }
 
 fn as_tree_on_threads<V: View + Sync>(

@@ -106,7 +106,7 @@ impl LoadedRules {
         Ok(Self {
             parser: TermParser::new(&system),
             notation: Notation::new(&system),
-            printer: Printer::new(&system, Print::Term, false),
+            printer: Printer::new(&system, Print::Term, false, false),
             runner: Runner::new(&system, options),
             system,
         })

@@ -69,6 +69,11 @@ pub trait Page {
 
     fn put(&mut self, text: &str) -> Result<(), Self::Error>;
 
+    /// A number of any size, whose digits can take long to find.
+    fn put_number(&mut self, number: IBig) -> Result<(), Self::Error> {
+        self.put(&number.to_string())
+    }
+
     /// Makes room for one more item on the walk's stack.
     fn reserve<T>(&mut self, _stack: &mut Vec<T>) -> Result<(), Self::Error> {
         Ok(())

@@ -159,7 +159,7 @@ impl<T: Tree, S: Spelling, P: Page> Walk<'_, T, S, P> {
     fn word(&mut self, term: T, builtin: Builtin) -> Result<(), P::Error> {
         match (builtin, term.head()) {
             (_, Head::Number(small)) => self.digits(small.value()),
-            (Builtin::Big, _) => self.page.put(&number(term).to_string()),
+            (Builtin::Big, _) => self.page.put_number(number(term)),
             (Builtin::Numeral, _) => self.page.put(&number(args::<2, T>(term)[0]).to_string()),
             _ => {
                 let name = crate::number::to_name(&number(args::<2, T>(term)[0]));

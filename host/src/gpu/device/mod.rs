@@ -2,7 +2,6 @@
 
 mod buffer;
 mod cuda;
-mod errand;
 mod session;
 mod sim;
 
@@ -15,10 +14,10 @@ use trs_kernels::gpu::{Kernel, Kernels, SimFn, run_threads};
 pub use buffer::{Buffer, Word};
 pub(super) use cuda::is_absence;
 pub use cuda::version as driver_version;
-use errand::Errand;
-pub use errand::is_driver_busy;
 pub use session::Session;
 
+use crate::errand::Errand;
+pub use crate::errand::is_driver_busy;
 use crate::{Error, Watch};
 
 /// The driver starts once in a process.

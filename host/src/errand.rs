@@ -1,4 +1,4 @@
-//! A slow call of the driver, made on a thread of its own so that nobody has to wait for its end.
+//! Slow work that polls no limit, such as a call of the driver, done on a thread of its own so that nobody has to wait for its end.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -14,7 +14,7 @@ const STACK: usize = 8 << 20;
 
 static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
 
-/// Whether a thread is still inside the driver. The driver's exit handlers would wait for it, so a
+/// Whether a thread may still be inside the driver. The driver's exit handlers would wait for it, so a
 /// process should then end without them.
 pub fn is_driver_busy() -> bool {
     UNDER_WAY.load(SeqCst) > 0
@@ -40,7 +40,7 @@ impl<T: Clone + Send + 'static> Errand<T> {
             theirs.finish(result.unwrap_or_else(|_| Err(failure("panicked"))));
         };
         UNDER_WAY.fetch_add(1, SeqCst);
-        let builder = thread::Builder::new().name("trs-driver".into());
+        let builder = thread::Builder::new().name("trs-errand".into());
         if let Err(error) = builder.stack_size(STACK).spawn(run) {
             shared.finish(Err(failure(&format!("cannot be started: {error}"))));
         }
