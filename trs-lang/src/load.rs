@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::check::{self, Signature};
+use crate::check::{self, DirectTerm, Signature};
 use crate::decode::{self, ReadError, Text};
 use crate::lint::Findings;
-use crate::parse::{Declarations, Parser, detect_format, is_remark};
+use crate::parse::{Declarations, Parser, detect_format, is_remark, read_calls};
 use crate::problem::Problems;
 use crate::source::{Sources, Span};
 use crate::syntax::Syntax;
@@ -173,6 +173,11 @@ impl TermParser {
     }
 
     fn parse_at(&self, name: &str, line: u32, text: &str) -> Result<Expr, Diagnostics> {
+        let mut direct = DirectTerm::new(&self.0, (text.len() / 2 + 1).min(64));
+        let read = read_calls(self.0.format(), text, |name, form| direct.push(name, form));
+        if let Some(term) = read.and_then(move |()| direct.finish()) {
+            return Ok(term);
+        }
         let (mut syntax, mut problems) = <(Syntax, Problems)>::default();
         let mut sources = Sources::starting_at(line);
         let text = sources

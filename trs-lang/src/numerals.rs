@@ -2,13 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{SortId, Symbol, SymbolKind, System};
+use crate::{Expr, Head, SortId, Symbol, SymbolKind, System};
 
 /// The only two constructors of a sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Numerals {
     pub zero: Symbol,
     pub successor: Symbol,
+}
+
+impl Numerals {
+    /// Appends the term of so many successors.
+    pub(crate) fn push(self, term: &mut Expr, count: usize) {
+        term.push(Head::Symbol(self.zero), 0);
+        for _ in 0..count {
+            term.push(Head::Symbol(self.successor), 1);
+        }
+    }
 }
 
 impl System {

@@ -1,17 +1,19 @@
 //! Checks one input term.
 
-use super::Signature;
+use super::DirectTerm;
 use super::rules::first_feature;
 use super::terms::{Place, Role, TermChecker};
 use super::variables::RulePlace;
 use crate::problem::Problem;
-use crate::source::Sources;
 use crate::syntax::Node;
-use crate::{Expr, Feature, Head, TermSort};
+use crate::{Expr, Feature, TermSort};
 
 /// The term means nothing if a problem was reported.
 pub(super) fn check<'a>(checker: &mut TermChecker<'a>, nodes: &'a [Node]) -> Expr {
-    if let Some(term) = without_choices(nodes, checker.signature, checker.sources) {
+    let mut direct = DirectTerm::new(checker.signature, nodes.len());
+    let pushed =
+        (nodes.iter()).try_for_each(|node| direct.push(checker.sources.text(node.name), node.form));
+    if let Some(term) = pushed.and_then(move |()| direct.finish()) {
         return term;
     }
     checker.begin(RulePlace::AFTER_ALL);
@@ -27,29 +29,4 @@ pub(super) fn check<'a>(checker: &mut TermChecker<'a>, nodes: &'a [Node]) -> Exp
         });
     }
     term
-}
-
-/// A term in which each name is one symbol, of exactly the sort of its place. The largest inputs are
-/// such, and this keeps nothing for each of their nodes.
-fn without_choices(nodes: &[Node], signature: &Signature, sources: &Sources) -> Option<Expr> {
-    let (mut term, mut sorts) = (Expr::default(), Vec::new());
-    for node in nodes {
-        let meanings = node
-            .is_name()
-            .then(|| signature.find(sources.text(node.name)))?;
-        let ([symbol], []) = (&meanings.symbols[..], &meanings.variables[..]) else {
-            return None;
-        };
-        let (decl, first) = (signature.system.decl(*symbol), sorts.len() - node.arity());
-        if decl.args != sorts[first..] || signature.system.obstacle(*symbol).is_some() {
-            return None;
-        }
-        if sorts.is_empty() {
-            term = Expr::with_capacity(nodes.len());
-        }
-        sorts.truncate(first);
-        sorts.push(decl.sort);
-        term.push(Head::Symbol(*symbol), node.arity());
-    }
-    Some(term)
 }

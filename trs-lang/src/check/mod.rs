@@ -1,6 +1,7 @@
 //! From [`Syntax`] to a [`System`]: names, arities, sorts, variables and the stated limits.
 
 mod declarations;
+mod direct;
 mod inputs;
 mod reach;
 mod rules;
@@ -19,6 +20,7 @@ use crate::{
     limits,
 };
 use declarations::Declarer;
+pub(crate) use direct::DirectTerm;
 use rules::Verdict;
 pub(crate) use signature::Signature;
 use sorts::LoneName;

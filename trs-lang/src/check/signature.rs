@@ -29,6 +29,8 @@ pub(crate) struct Signature {
     /// By the sort of their first argument.
     overloads: FxHashMap<(Builtin, TermSort), Symbol>,
     builtin_sorts: FxHashMap<SortKind, SortId>,
+    /// Symbols by the first of their name, and by the sort of their first argument.
+    namesakes: FxHashMap<(Symbol, TermSort), Vec<Symbol>>,
 }
 
 impl Signature {
@@ -52,6 +54,7 @@ impl Signature {
             names: Builtin::ALL.iter().filter(is_named).map(entry).collect(),
             overloads: FxHashMap::default(),
             builtin_sorts: FxHashMap::default(),
+            namesakes: FxHashMap::default(),
         }
     }
 
@@ -82,9 +85,24 @@ impl Signature {
         } else {
             let meanings = self.names.entry(decl.name.as_str().into()).or_default();
             meanings.symbols.push(symbol);
+            if let Some(&first) = decl.args.first() {
+                let key = (meanings.symbols[0], self.system.term_sort(first));
+                self.namesakes.entry(key).or_default().push(symbol);
+            }
         }
         self.system.symbols.push(decl);
         symbol
+    }
+
+    /// Those of the `symbols` of one name that might take a first argument of this sort. A generated
+    /// file may declare a name once for each of thousands of sorts.
+    pub(super) fn narrow<'s>(&'s self, symbols: &'s [Symbol], first: TermSort) -> &'s [Symbol] {
+        match (symbols, first.element) {
+            ([name, _, ..], Element::Declared(_)) => {
+                (self.namesakes.get(&(*name, first))).map_or(&[], Vec::as_slice)
+            }
+            _ => symbols,
+        }
     }
 
     pub(super) fn allow_own(&mut self, builtin: Builtin) {
@@ -130,6 +148,11 @@ impl Signature {
 
     pub(super) fn overload(&self, builtin: Builtin, first: TermSort) -> Option<Symbol> {
         self.overloads.get(&(builtin, first.settled())).copied()
+    }
+
+    /// Whether the file's rules for a built-in may stand in for this one.
+    pub(super) fn may_overload(&self, builtin: Builtin) -> bool {
+        !self.overloads.is_empty() && !matches!(builtin, Builtin::Nil | Builtin::Cons)
     }
 
     /// Lists a sort in the system, if it is not there yet.

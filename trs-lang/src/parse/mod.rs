@@ -1,6 +1,7 @@
 //! From text to [`Syntax`]: a lexer and a grammar for each format.
 
 mod ari;
+mod calls;
 mod error;
 mod rec;
 mod rec_files;
@@ -14,6 +15,7 @@ use crate::Format;
 use crate::problem::{Problem, Problems};
 use crate::source::{Sources, Span};
 use crate::syntax::Syntax;
+pub(crate) use calls::read_calls;
 use scanner::is_blank;
 pub(crate) use scanner::is_letter;
 

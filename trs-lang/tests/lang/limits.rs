@@ -54,6 +54,24 @@ fn limits_on_declarations() {
 }
 
 #[test]
+fn limits_on_sorts_and_literals() {
+    assert_limit(limits::SORT_DEPTH, "levels in a sort", |n| {
+        format!("map c : {};", nest(n, "List(", "Nat"))
+    });
+    assert_limit(limits::SORT_DEPTH, "levels in a sort", |n| {
+        format!(
+            "sort L0; {} map c : L0;",
+            list(n, "", |i| format!("L{} = List(L{i});", i + 1))
+        )
+    });
+    assert_limit(
+        limits::SUCCESSORS,
+        "successors in the literals of rules",
+        |n| format!("sort N = Z | S(N) | a | b; eqn a = 7; b = {};", n - 7),
+    );
+}
+
+#[test]
 fn limits_on_rules() {
     assert_limit(limits::RULES, "rules", |n| {
         format!("(RULES {})", "a->b ".repeat(n))

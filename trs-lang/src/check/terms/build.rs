@@ -98,10 +98,7 @@ impl TermChecker<'_> {
         if count.is_none() {
             expr.push_number(&value(digits));
         }
-        expr.push(Head::Symbol(numerals.zero), 0);
-        for _ in 0..count.unwrap_or(1) {
-            expr.push(Head::Symbol(numerals.successor), 1);
-        }
+        numerals.push(expr, count.unwrap_or(1));
         self.successors += count.unwrap_or(0);
         if count.is_none() {
             expr.push(Builtin::Numeral.into(), 2);

@@ -169,8 +169,9 @@ impl<'a> TermChecker<'a> {
         let (name, system) = (self.sources.text(node.name), &self.signature.system);
         if is_declared && node.form == Form::Bare {
             let functions = SortKind::Unsupported(Feature::Functions);
-            let has_functions = system.sorts.iter().any(|sort| sort.kind == functions);
-            return (has_functions || system.format == Format::Mcrl2).then_some(Feature::Functions);
+            let has_functions = || system.sorts.iter().any(|sort| sort.kind == functions);
+            return (system.format == Format::Mcrl2 || has_functions())
+                .then_some(Feature::Functions);
         }
         let is_real = matches!(name, "floor" | "ceil" | "round")
             || ["Pos", "Nat", "Int"].iter().any(|&whole| {

@@ -64,7 +64,11 @@ impl<'a> TermChecker<'a> {
         builtin: Option<Builtin>,
     ) {
         let first = self.readings.len();
-        for &symbol in symbols {
+        let candidates = match self.args(node).first().map(|&arg| self.readings(arg)) {
+            Some([only]) => self.signature.narrow(symbols, only.sort),
+            _ => symbols,
+        };
+        for &symbol in candidates {
             self.try_symbol(node, symbol);
         }
         if let Some(builtin) = builtin.filter(|builtin| builtin.arity() == node.arity()) {
