@@ -8,6 +8,9 @@ use trs_lang::{ExprRef, Head};
 use crate::term::{Allowance, Listed, Unit, View};
 use crate::{Error, Watch};
 
+/// The words that vectors start with room for, so that a small term makes none of them grow.
+const SMALL_TERM: usize = 64;
+
 /// A call that has not been made. Its symbol may be a constructor or a helper.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Call {
@@ -35,7 +38,9 @@ impl Snapshot {
     /// # Panics
     /// If the term has a variable.
     pub fn start(program: &Program, input: ExprRef<'_>, watch: &Watch) -> Result<Self, Error> {
-        let (mut snapshot, mut operands) = (Self::default(), Vec::with_capacity(16));
+        let room = input.size().min(SMALL_TERM);
+        let (mut snapshot, mut operands) = (Self::default(), Vec::with_capacity(room));
+        snapshot.call_args.reserve_exact(room);
         let mut allowance = Allowance::beside(0, watch);
         for term in input.subterms() {
             allowance.step(1)?;
@@ -166,6 +171,9 @@ impl Snapshot {
     /// Appends a node, and returns its term. The arguments must not fit a packing of `symbol`.
     pub fn push_node(&mut self, symbol: Symbol, args: impl IntoIterator<Item = Term>) -> Term {
         let term = Term::boxed(symbol, self.nodes.len() as u64);
+        if self.nodes.is_empty() {
+            self.nodes.reserve(SMALL_TERM);
+        }
         self.nodes.extend(args);
         term
     }

@@ -11,7 +11,7 @@ use trs_lang::{Expr, System};
 
 use super::Failure;
 use super::input::TermFile;
-use super::lines::{self, Lines};
+use super::lines::{self, LineBlock};
 
 /// The blocks that are read before they are asked for.
 const READ_AHEAD: usize = 8;
@@ -19,9 +19,9 @@ const MOST_BLOCK_BYTES: usize = 16 << 20;
 /// A read that brings so much comes from a file or a busy writer, and more will soon follow.
 const BUSY_BYTES: usize = 1 << 12;
 
-pub enum Block {
+pub enum TermBlock {
     Inputs,
-    Lines(Lines),
+    Lines(LineBlock),
     /// Its one entry is the error.
     Unreadable(io::Error),
 }
@@ -29,13 +29,15 @@ pub enum Block {
 pub struct Feed<'a> {
     inputs: &'a [Expr],
     file: Option<TermFile>,
-    state: Mutex<State>,
+    /// Whether a full block is worth a short wait.
+    fills_a_device: bool,
+    state: Mutex<Reading>,
 }
 
-struct State {
-    next: Option<Block>,
+struct Reading {
+    next: Option<TermBlock>,
     /// From a thread that is never joined, since nothing can end its wait for input.
-    blocks: Receiver<Block>,
+    blocks: Receiver<TermBlock>,
 }
 
 impl<'a> Feed<'a> {
@@ -43,44 +45,46 @@ impl<'a> Feed<'a> {
         system: &'a System,
         file: Option<TermFile>,
         max_memory: usize,
+        fills_a_device: bool,
     ) -> Result<Self, Failure> {
         let (sender, blocks) = mpsc::sync_channel(READ_AHEAD);
         if let Some(file) = &file {
             let path = file.path.clone();
             let read = move || {
-                let send = |lines| sender.send(Block::Lines(lines)).is_ok();
+                let send = |lines| sender.send(TermBlock::Lines(lines)).is_ok();
                 if let Err(error) = lines::read(&path, max_memory, send) {
-                    sender.send(Block::Unreadable(error)).ok();
+                    sender.send(TermBlock::Unreadable(error)).ok();
                 }
             };
             let reader = thread::Builder::new().name("trs-terms".into()).spawn(read);
             reader.map_err(|error| file.unreadable(&error))?;
         }
-        let next = Some(Block::Inputs);
+        let next = Some(TermBlock::Inputs);
         Ok(Self {
             inputs: &system.inputs,
             file,
-            state: Mutex::new(State { next, blocks }),
+            fills_a_device,
+            state: Mutex::new(Reading { next, blocks }),
         })
     }
 
-    pub fn read(&self, wanted: usize) -> Supply<Block> {
+    pub fn read(&self, wanted: usize) -> Supply<TermBlock> {
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         match (state.next.take()).map_or_else(|| state.blocks.recv_timeout(TICK), Ok) {
             Err(RecvTimeoutError::Timeout) => Supply::NotYet,
             Err(RecvTimeoutError::Disconnected) => Supply::End,
-            Ok(Block::Inputs) => Supply::Block(Block::Inputs, self.inputs.len()),
-            Ok(error @ Block::Unreadable(_)) => Supply::Block(error, 1),
-            Ok(Block::Lines(mut lines)) => {
+            Ok(TermBlock::Inputs) => Supply::Block(TermBlock::Inputs, self.inputs.len()),
+            Ok(error @ TermBlock::Unreadable(_)) => Supply::Block(error, 1),
+            Ok(TermBlock::Lines(mut lines)) => {
                 let mut last_read = lines.bytes();
                 while lines.count() < wanted && lines.bytes() < MOST_BLOCK_BYTES {
-                    let patience = if last_read >= BUSY_BYTES {
+                    let patience = if self.fills_a_device && last_read >= BUSY_BYTES {
                         TICK
                     } else {
                         Duration::ZERO
                     };
                     match state.blocks.recv_timeout(patience) {
-                        Ok(Block::Lines(more)) => {
+                        Ok(TermBlock::Lines(more)) => {
                             last_read = more.bytes();
                             lines.append(&more);
                         }
@@ -91,26 +95,26 @@ impl<'a> Feed<'a> {
                     }
                 }
                 let count = lines.count();
-                Supply::Block(Block::Lines(lines), count)
+                Supply::Block(TermBlock::Lines(lines), count)
             }
         }
     }
 
     /// The error is nothing for a blank line or a comment.
-    pub fn term(&self, block: &Block, index: usize) -> Result<Cow<'a, Expr>, Option<Failure>> {
+    pub fn term(&self, block: &TermBlock, index: usize) -> Result<Cow<'a, Expr>, Option<Failure>> {
         match (block, &self.file) {
-            (Block::Lines(lines), Some(file)) => {
+            (TermBlock::Lines(lines), Some(file)) => {
                 file.parse(lines, index)?.map(Cow::Owned).ok_or(None)
             }
-            (Block::Unreadable(error), Some(file)) => Err(Some(file.unreadable(error))),
+            (TermBlock::Unreadable(error), Some(file)) => Err(Some(file.unreadable(error))),
             _ => Ok(Cow::Borrowed(&self.inputs[index])),
         }
     }
 
     /// Such as `term 3`, or `the term at terms.txt:3`.
-    pub fn describe(&self, block: &Block, index: usize) -> String {
+    pub fn describe(&self, block: &TermBlock, index: usize) -> String {
         match (block, &self.file) {
-            (Block::Lines(lines), Some(file)) => {
+            (TermBlock::Lines(lines), Some(file)) => {
                 format!("the term at {}:{}", file.name, lines.number(index))
             }
             _ => format!("term {}", index + 1),

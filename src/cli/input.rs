@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use trs_lang::{Diagnostics, Document, Expr, ExprRef, System, TermParser, limits, printable};
 
-use super::lines::{self, Lines};
+use super::lines::{self, LineBlock};
 use super::{Failure, terminal};
 
 #[derive(clap::Args)]
@@ -157,7 +157,7 @@ pub struct TermFile {
 
 impl TermFile {
     /// Nothing for a blank line or a comment.
-    pub fn parse(&self, lines: &Lines, index: usize) -> Result<Option<Expr>, Failure> {
+    pub fn parse(&self, lines: &LineBlock, index: usize) -> Result<Option<Expr>, Failure> {
         let number = lines.number(index).try_into().unwrap_or(u32::MAX);
         Ok(self
             .parser

@@ -13,7 +13,7 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Lines that follow each other.
 #[derive(Default)]
-pub struct Lines {
+pub struct LineBlock {
     /// How many came before them.
     before: usize,
     text: Vec<u8>,
@@ -21,7 +21,7 @@ pub struct Lines {
     ends: Vec<usize>,
 }
 
-impl Lines {
+impl LineBlock {
     pub fn count(&self) -> usize {
         self.ends.len()
     }
@@ -54,13 +54,17 @@ impl Lines {
 
 /// Gives `take` the lines as soon as they are whole, for as long as it returns true. `-` is
 /// standard input.
-pub fn read(path: &Path, max_memory: usize, mut take: impl FnMut(Lines) -> bool) -> io::Result<()> {
+pub fn read(
+    path: &Path,
+    max_memory: usize,
+    mut take: impl FnMut(LineBlock) -> bool,
+) -> io::Result<()> {
     let mut file: Box<dyn Read> = match path == Path::new("-") {
         true => Box::new(io::stdin()),
         false => Box::new(File::open(path)?),
     };
     let longest = TEXT_BYTES.min(max_memory).max(READ_BYTES);
-    let (mut lines, mut buffer) = (Lines::default(), vec![0; READ_BYTES]);
+    let (mut lines, mut buffer) = (LineBlock::default(), vec![0; READ_BYTES]);
     loop {
         let bytes = match file.read(&mut buffer) {
             Ok(count) => &buffer[..count],
@@ -80,7 +84,7 @@ pub fn read(path: &Path, max_memory: usize, mut take: impl FnMut(Lines) -> bool)
         lines.ends.extend(feeds.map(|(end, _)| end));
         lines.text.extend(bytes);
         if let Some(&end) = lines.ends.last() {
-            let rest = Lines {
+            let rest = LineBlock {
                 before: lines.before + lines.count(),
                 text: lines.text.split_off(end),
                 ends: Vec::new(),

@@ -9,7 +9,7 @@ use trs_host::batch::{Batch, Ended, Supply};
 use trs_host::{Error, Limits, Outcome, Rewriter, Watch};
 use trs_lang::{Expr, System};
 
-use super::feed::{Block, Feed};
+use super::feed::{Feed, TermBlock};
 use super::input::Unknowns;
 use super::output::{self, Watched};
 use super::printer::Printer;
@@ -44,22 +44,22 @@ enum Event {
     Faulty(Failure),
 }
 
-struct Terms<'a> {
+struct Printing<'a> {
     feed: Feed<'a>,
     printer: &'a Printer,
     stuck_shown: AtomicUsize,
 }
 
-impl Batch for Terms<'_> {
-    type Block = Block;
+impl Batch for Printing<'_> {
+    type Block = TermBlock;
     type Gap = Option<Failure>;
     type Sheet = Sheet;
 
-    fn read(&self, wanted: usize) -> Supply<Block> {
+    fn read(&self, wanted: usize) -> Supply<TermBlock> {
         self.feed.read(wanted)
     }
 
-    fn term<'b>(&'b self, block: &'b Block, index: usize) -> Result<Cow<'b, Expr>, Self::Gap> {
+    fn term<'b>(&'b self, block: &'b TermBlock, index: usize) -> Result<Cow<'b, Expr>, Self::Gap> {
         self.feed.term(block, index)
     }
 
@@ -80,7 +80,7 @@ impl Batch for Terms<'_> {
     }
 }
 
-impl Terms<'_> {
+impl Printing<'_> {
     fn print(&self, sheet: &mut Sheet, ended: Ended<'_, Self>) -> Option<Event> {
         let Ended {
             block,
@@ -122,7 +122,7 @@ impl Terms<'_> {
 /// What the sheets add up to.
 struct Delivery<'a> {
     system: &'a System,
-    terms: &'a Terms<'a>,
+    terms: &'a Printing<'a>,
     watch: &'a Watch,
     out: BufWriter<Watched<'a>>,
     stuck_unshown: u64,
@@ -139,7 +139,7 @@ pub fn run(
 ) -> Result<Statistics, Failure> {
     let stuck_shown = AtomicUsize::new(0);
     let (terms, watch) = (
-        Terms {
+        Printing {
             feed,
             printer,
             stuck_shown,

@@ -52,7 +52,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         printer.print(&outcome, &watch)?;
         statistics.add(&outcome);
     } else {
-        let feed = Feed::start(&system, file, limits.max_memory)?;
+        let has_device = runner.rewriter.options().engine.has_device();
+        let feed = Feed::start(&system, file, limits.max_memory, has_device)?;
         statistics = many::run(&system, feed, &runner.rewriter, &printer, &limits)?;
     }
     terminal::say(&statistics.to_string());

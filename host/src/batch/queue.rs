@@ -16,14 +16,14 @@ const PARTS_AHEAD: usize = 32;
 const PARTS_AHEAD_A_THREAD: usize = 8;
 
 /// Terms of one block that follow each other.
-pub struct Part<B: Batch> {
+pub struct BatchPart<B: Batch> {
     pub block: Arc<B::Block>,
     /// The number of the block's first term.
     pub base: usize,
     pub terms: Range<usize>,
 }
 
-impl<B: Batch> Part<B> {
+impl<B: Batch> BatchPart<B> {
     fn with(&self, terms: Range<usize>) -> Self {
         let (block, base) = (Arc::clone(&self.block), self.base);
         Self { block, base, terms }
@@ -32,7 +32,7 @@ impl<B: Batch> Part<B> {
 
 /// A part that a worker has taken.
 pub struct Desk<B: Batch> {
-    pub part: Part<B>,
+    pub part: BatchPart<B>,
     pub sheet: Mutex<B::Sheet>,
     /// For each of its terms in turn.
     pub watch: Watch,
@@ -70,7 +70,7 @@ pub enum Leaving {
 
 pub struct Queue<B: Batch> {
     /// In order.
-    waiting: VecDeque<Part<B>>,
+    waiting: VecDeque<BatchPart<B>>,
     started: BTreeMap<usize, Started<B>>,
     read: usize,
     delivered: usize,
@@ -148,14 +148,14 @@ impl<B: Batch> Queue<B> {
                 let (block, base) = (Arc::new(block), self.read);
                 self.read += count;
                 let terms = base..self.read;
-                self.put_back(Part { block, base, terms });
+                self.put_back(BatchPart { block, base, terms });
             }
             Supply::NotYet => {}
             Supply::End => self.is_all_read = true,
         }
     }
 
-    fn put_back(&mut self, part: Part<B>) {
+    fn put_back(&mut self, part: BatchPart<B>) {
         if !part.terms.is_empty() {
             let place = (self.waiting).partition_point(|it| it.terms.start < part.terms.start);
             self.waiting.insert(place, part);

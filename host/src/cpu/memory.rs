@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use memmap2::MmapMut;
 use trs_kernels::Term;
 
-use crate::term::Account;
+use crate::term::MemoryAccount;
 use crate::{Error, Limit};
 
 pub const CHUNK_BYTES: usize = 1 << 16;
@@ -106,7 +106,7 @@ impl Chunk {
 
 /// Chunks stay mapped for as long as this lives, whatever becomes of their owners.
 pub struct Memory {
-    pub account: Account,
+    pub account: MemoryAccount,
     pool: Mutex<Pool>,
 }
 
@@ -121,7 +121,7 @@ struct Pool {
 impl Memory {
     pub fn new(limit: usize) -> Self {
         Self {
-            account: Account::new(limit),
+            account: MemoryAccount::new(limit),
             pool: Mutex::default(),
         }
     }

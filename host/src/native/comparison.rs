@@ -6,7 +6,7 @@ use trs_lang::Core;
 
 use super::arithmetic::{compare_numbers, is_number};
 use crate::Error;
-use crate::term::{Allowance, Next, TermRef, View, compare, equal};
+use crate::term::{Allowance, Judgement, TermRef, View, compare, equal};
 
 /// The order at the first place where the terms plainly differ: only free constructors lead there,
 /// and it has two numbers or two such constructors. None if they differ, but nowhere plainly. An
@@ -22,21 +22,21 @@ pub fn order<V: View>(
         let (one, other) = (left.symbol(), right.symbol());
         Ok(if is_number(left.handle()) && is_number(right.handle()) {
             match compare_numbers(left, right, allowance)? {
-                Ordering::Equal => Next::Same,
-                order => Next::Stop(Some(order)),
+                Ordering::Equal => Judgement::Same,
+                order => Judgement::Stop(Some(order)),
             }
         } else if core.is_free(one) && core.is_free(other) {
             match one.cmp(&other) {
-                Ordering::Equal => Next::Arguments,
-                order => Next::Stop(Some(order)),
+                Ordering::Equal => Judgement::Arguments,
+                order => Judgement::Stop(Some(order)),
             }
         } else if equal(left, right, allowance)? {
-            Next::Same
+            Judgement::Same
         } else if is_ordering {
-            Next::Stop(None)
+            Judgement::Stop(None)
         } else {
             otherwise = None;
-            Next::Apart
+            Judgement::Apart
         })
     })?;
     Ok(found.unwrap_or(otherwise))

@@ -14,12 +14,12 @@ const FREE_BYTES: usize = 1 << 16;
 
 /// The bytes that several threads have taken of one limit.
 #[derive(Debug)]
-pub struct Account {
+pub struct MemoryAccount {
     limit: usize,
     used: AtomicUsize,
 }
 
-impl Account {
+impl MemoryAccount {
     pub fn new(limit: usize) -> Self {
         Self {
             limit,
@@ -48,7 +48,7 @@ pub struct Allowance<'a> {
     next_check: u64,
     bytes_left: usize,
     /// Where more bytes come from, and how many go back there at the end.
-    lender: Option<(&'a Account, usize)>,
+    lender: Option<(&'a MemoryAccount, usize)>,
 }
 
 impl<'a> Allowance<'a> {
@@ -66,15 +66,15 @@ impl<'a> Allowance<'a> {
 
     /// Memory that other threads draw on too.
     #[inline]
-    pub fn from_account(account: &'a Account, watch: &'a Watch) -> Self {
+    pub fn from_account(account: &'a MemoryAccount, watch: &'a Watch) -> Self {
         let mut allowance = Self::beside(usize::MAX, watch);
         allowance.lender = Some((account, 0));
         allowance
     }
 
     /// Its own memory, for threads to draw on while it waits.
-    pub(super) fn to_account(&self) -> Account {
-        Account::new(self.bytes_left)
+    pub(super) fn to_account(&self) -> MemoryAccount {
+        MemoryAccount::new(self.bytes_left)
     }
 
     pub fn watch(&self) -> &'a Watch {
@@ -115,7 +115,7 @@ impl<'a> Allowance<'a> {
 
     /// Makes room in a collection for `more` items.
     #[inline(always)]
-    pub fn reserve<C: Collection>(&mut self, items: &mut C, more: usize) -> Result<(), Error> {
+    pub fn reserve<C: Growable>(&mut self, items: &mut C, more: usize) -> Result<(), Error> {
         let (len, capacity) = items.len_and_capacity();
         if capacity - len >= more {
             return Ok(());
@@ -124,9 +124,9 @@ impl<'a> Allowance<'a> {
     }
 
     #[inline(never)]
-    fn grow<C: Collection>(&mut self, items: &mut C, more: usize) -> Result<(), Error> {
+    fn grow<C: Growable>(&mut self, items: &mut C, more: usize) -> Result<(), Error> {
         let (len, capacity) = items.len_and_capacity();
-        let more = more.max(len / 4).max(16);
+        let more = more.max(len / 4).max(len.clamp(16, 1 << 10));
         let bytes = (len + more - capacity).saturating_mul(C::BYTES_AN_ITEM);
         self.charge(bytes.max(C::passing_bytes(capacity)))?;
         items.try_grow(more).then_some(()).ok_or(FULL)?;
@@ -145,7 +145,7 @@ impl Drop for Allowance<'_> {
 }
 
 /// What an [`Allowance`] can make room in.
-pub trait Collection {
+pub trait Growable {
     const BYTES_AN_ITEM: usize;
 
     fn len_and_capacity(&self) -> (usize, usize);
@@ -158,7 +158,7 @@ pub trait Collection {
     }
 }
 
-impl<T> Collection for Vec<T> {
+impl<T> Growable for Vec<T> {
     const BYTES_AN_ITEM: usize = size_of::<T>();
 
     #[inline(always)]
@@ -171,7 +171,7 @@ impl<T> Collection for Vec<T> {
     }
 }
 
-impl<T> Collection for VecDeque<T> {
+impl<T> Growable for VecDeque<T> {
     const BYTES_AN_ITEM: usize = size_of::<T>();
 
     fn len_and_capacity(&self) -> (usize, usize) {
@@ -183,7 +183,7 @@ impl<T> Collection for VecDeque<T> {
     }
 }
 
-impl<K: Eq + Hash, V, S: BuildHasher> Collection for HashMap<K, V, S> {
+impl<K: Eq + Hash, V, S: BuildHasher> Growable for HashMap<K, V, S> {
     /// A bucket has a byte of its own, and one in eight stays empty.
     const BYTES_AN_ITEM: usize = (size_of::<(K, V)>() + 1) * 8 / 7;
 

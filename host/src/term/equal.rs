@@ -16,7 +16,7 @@ const NEW_PAIRS: i32 = 32;
 const FORGETFUL_PAIRS: i32 = 1024;
 
 /// What a caller of [`compare`] makes of a pair of subterms.
-pub enum Next<T> {
+pub enum Judgement<T> {
     /// They have the same [`head`](Tree::head). Compare their arguments, from the left.
     Arguments,
     /// They are equal. Go on to the right.
@@ -46,9 +46,9 @@ pub fn equal<V: View>(
             tell_apart((&one, &other)) || args().any(tell_apart)
         };
         Ok(if differ {
-            Next::Stop(())
+            Judgement::Stop(())
         } else {
-            Next::Arguments
+            Judgement::Arguments
         })
     });
     Ok(difference?.is_none())
@@ -57,14 +57,18 @@ pub fn equal<V: View>(
 /// Shows `judge` the pairs of subterms at the same position, outermost and leftmost first, until it
 /// stops. It may be spared a pair that is equal, or that it has seen.
 ///
-/// Until the first [`Next::Apart`], the terms met so far are kept in classes of equal ones, so the
+/// Until the first [`Judgement::Apart`], the terms met so far are kept in classes of equal ones, so the
 /// time is linear. After that only the very same pair is known again.
 #[inline]
 pub fn compare<'t, V: View, T>(
     left: TermRef<'t, V>,
     right: TermRef<'t, V>,
     allowance: &mut Allowance<'_>,
-    mut judge: impl FnMut(TermRef<'t, V>, TermRef<'t, V>, &mut Allowance<'_>) -> Result<Next<T>, Error>,
+    mut judge: impl FnMut(
+        TermRef<'t, V>,
+        TermRef<'t, V>,
+        &mut Allowance<'_>,
+    ) -> Result<Judgement<T>, Error>,
 ) -> Result<Option<T>, Error> {
     let (views, is_one_heap) = ((left.view, right.view), ptr::eq(left.view, right.view));
     let is_packed_alike = is_packed_alike(views.0, views.1);
@@ -79,10 +83,10 @@ pub fn compare<'t, V: View, T>(
         }
         let (left, right) = (views.0.at(pair.0), views.1.at(pair.1));
         match judge(left, right, allowance)? {
-            Next::Stop(verdict) => return Ok(Some(verdict)),
-            Next::Same => allowance.step(1)?,
-            Next::Apart => allowance.step(1).map(|()| met.forget_classes())?,
-            Next::Arguments => {
+            Judgement::Stop(verdict) => return Ok(Some(verdict)),
+            Judgement::Same => allowance.step(1)?,
+            Judgement::Apart => allowance.step(1).map(|()| met.forget_classes())?,
+            Judgement::Arguments => {
                 let mut wait = |pair, allowance: &mut Allowance<'_>| {
                     if may_differ(&pair)
                         && let Some(to_its_right) = next.replace(pair)

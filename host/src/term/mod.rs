@@ -13,9 +13,9 @@ mod tests;
 mod view;
 mod write;
 
-pub use allowance::{Account, Allowance};
+pub use allowance::{Allowance, MemoryAccount};
 pub use copy::{Copier, Movable, append_to};
-pub use equal::{Next, compare, equal};
+pub use equal::{Judgement, compare, equal};
 pub use size::{size, size_up_to};
 pub use stuck::smallest_stuck;
 pub(crate) use view::InPlace;

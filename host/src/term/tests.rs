@@ -176,9 +176,9 @@ fn a_difference_that_is_passed_over_hides_no_other() {
             allowance,
             |left, right, _| {
                 Ok(match (left.symbol(), right.symbol()) {
-                    (_, right) if right == stuck => Next::Apart,
-                    (left, right) if left == right => Next::Arguments,
-                    _ => Next::Stop((shop.show(left), shop.show(right))),
+                    (_, right) if right == stuck => Judgement::Apart,
+                    (left, right) if left == right => Judgement::Arguments,
+                    _ => Judgement::Stop((shop.show(left), shop.show(right))),
                 })
             },
         )
