@@ -7,17 +7,21 @@ use crate::{limits, printable};
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
     pub span: Span,
-    pub message: String,
-    pub help: Option<String>,
+    /// Apart, because every token that a lexer returns has room for a problem.
+    words: Box<Words>,
+}
+
+#[derive(Clone, Debug)]
+struct Words {
+    message: String,
+    help: Option<String>,
 }
 
 impl Problem {
     pub fn new(span: Span, message: impl Into<String>) -> Self {
-        Self {
-            span,
-            message: message.into(),
-            help: None,
-        }
+        let (message, help) = (message.into(), None);
+        let words = Box::new(Words { message, help });
+        Self { span, words }
     }
 
     pub fn past_limit(span: Span, what: &str, limit: usize) -> Self {
@@ -25,7 +29,7 @@ impl Problem {
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
+        self.words.help = Some(help.into());
         self
     }
 
@@ -37,7 +41,13 @@ impl Problem {
     }
 
     pub fn locate(self, severity: Severity, sources: &Sources) -> Diagnostic {
-        Diagnostic::new(severity, self.message, self.help, self.span, sources)
+        Diagnostic::new(
+            severity,
+            self.words.message,
+            self.words.help,
+            self.span,
+            sources,
+        )
     }
 }
 

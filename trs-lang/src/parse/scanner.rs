@@ -44,36 +44,31 @@ pub(super) fn is_visible(c: char) -> bool {
 pub(super) struct Scanner(pub Span);
 
 impl Scanner {
+    #[inline]
     pub fn next<T: Lexicon>(&mut self, sources: &Sources) -> Option<Lexed<T>> {
         loop {
-            self.skip_while(sources, |c| {
-                is_blank(c) && (T::SKIPS_LINE_ENDS || c != '\n')
-            });
-            let (start, rest) = (self.0.start, sources.text(self.0));
-            let first = rest.chars().next()?;
-            let mut lexer = T::lexer(rest);
-            let mut token = match lexer.next()? {
-                Ok(token) => {
-                    self.0.start += lexer.span().end as u32;
-                    token
-                }
-                Err(_) if T::in_name(first) => {
-                    self.0.start += first.len_utf8() as u32;
-                    if T::NAME.is_word() {
-                        self.skip_while(sources, T::in_name);
-                    }
-                    T::NAME
-                }
-                Err(_) => {
-                    self.0.start += first.len_utf8() as u32;
-                    return Some(Err(stray(first, Span::new(start, self.0.start))));
-                }
+            let mut rest = sources.text(self.0);
+            if !rest.as_bytes().first()?.is_ascii_graphic() {
+                rest =
+                    rest.trim_start_matches(|c| is_blank(c) && (T::SKIPS_LINE_ENDS || c != '\n'));
+                self.0.start = self.0.end - rest.len() as u32;
+            }
+            let (start, mut lexer) = (self.0.start, T::lexer(rest));
+            let Ok(mut token) = lexer.next()? else {
+                return Some(self.foreign(rest.chars().next()?, sources));
             };
+            let length = lexer.span().end;
+            self.0.start += length as u32;
             if Some(token) == T::COMMENT {
                 self.skip_line(sources);
                 continue;
             }
-            if token.is_word() && sources.text(self.0).starts_with(|c: char| !c.is_ascii()) {
+            if token.is_word()
+                && rest
+                    .as_bytes()
+                    .get(length)
+                    .is_some_and(|byte| !byte.is_ascii())
+            {
                 let ascii_end = self.0.start;
                 self.skip_while(sources, T::in_name);
                 if self.0.start > ascii_end {
@@ -82,6 +77,20 @@ impl Scanner {
             }
             return Some(Ok((start, token, self.0.start)));
         }
+    }
+
+    /// Reads what starts with a character that logos does not match.
+    #[cold]
+    fn foreign<T: Lexicon>(&mut self, first: char, sources: &Sources) -> Lexed<T> {
+        let start = self.0.start;
+        self.0.start += first.len_utf8() as u32;
+        if !T::in_name(first) {
+            return Err(stray(first, Span::new(start, self.0.start)));
+        }
+        if T::NAME.is_word() {
+            self.skip_while(sources, T::in_name);
+        }
+        Ok((start, T::NAME, self.0.start))
     }
 
     /// Moves up to the line end.

@@ -32,7 +32,8 @@ impl Demand {
 impl TermChecker<'_> {
     /// The term means nothing if a problem was reported.
     pub fn choose(&mut self, term: ReadTerm<'_>, sort: TermSort, place: Place) -> Expr {
-        let mut demands = vec![Demand { sort, place }];
+        let mut demands = Vec::with_capacity(term.nodes.len().min(16));
+        demands.push(Demand { sort, place });
         let mut choices = Vec::with_capacity(term.nodes.len());
         let mut end = term.root.end;
         for (index, &node) in term.nodes.iter().enumerate().rev() {
@@ -46,6 +47,11 @@ impl TermChecker<'_> {
     }
 
     fn pick(&mut self, operand: Operand, demand: Demand) -> Reading {
+        if let [only] = self.readings(operand)
+            && only.sort == demand.sort
+        {
+            return *only;
+        }
         let fits = || {
             (self.fits(operand, demand.sort)).map(|(cost, reading)| match demand.place {
                 Place::Lhs | Place::Rhs => (cost.result_first(), *reading),
