@@ -10,7 +10,6 @@ mod error;
 pub mod gpu;
 mod hybrid;
 mod interpreter;
-mod memory;
 pub mod native;
 mod normal_form;
 pub mod observe;

@@ -1,7 +1,7 @@
 //! The limits and the progress of one term's run, shared by every thread and engine that works on it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, TryLockError};
 use std::time::{Duration, Instant};
 
 use crate::{Error, Limit};
@@ -28,9 +28,10 @@ impl Default for Limits {
 impl Limits {
     /// A limit that the user gives holds on a GPU too.
     pub fn with_max_memory(bytes: Option<usize>) -> Self {
+        static MACHINE_ALLOWS: LazyLock<usize> = LazyLock::new(trs_os::memory::default_limit);
         Self {
             max_rewrites: None,
-            max_memory: bytes.unwrap_or_else(crate::memory::default_limit),
+            max_memory: bytes.unwrap_or_else(|| *MACHINE_ALLOWS),
             max_device_memory: bytes.unwrap_or(usize::MAX),
             deadline: None,
             interrupt: None,

@@ -12,22 +12,6 @@ pub fn has_refused() -> bool {
     HAS_REFUSED.load(SeqCst)
 }
 
-/// glibc reserves 64 MiB of addresses for each thread's arena, which would use up `ulimit -v`.
-pub fn spare_addresses() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: `getrlimit` writes only to `limit`, and `mallopt` has no preconditions.
-    unsafe {
-        let mut limit = libc::rlimit {
-            rlim_cur: libc::RLIM_INFINITY,
-            rlim_max: libc::RLIM_INFINITY,
-        };
-        libc::getrlimit(libc::RLIMIT_AS, &mut limit);
-        if limit.rlim_cur != libc::RLIM_INFINITY {
-            libc::mallopt(libc::M_ARENA_MAX, 1);
-        }
-    }
-}
-
 struct Remembering;
 
 #[global_allocator]

@@ -1,8 +1,6 @@
 //! The file of rules that a command is given, and the terms to rewrite.
 
-use std::fs;
 use std::io::{self, Read};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use trs_lang::{Diagnostics, Document, Expr, ExprRef, System, TermParser, limits, printable};
@@ -29,16 +27,17 @@ impl Source {
 
     /// Refuses an output path that would replace the rules.
     pub fn protect_from(&self, output: Option<&Path>) -> Result<(), Failure> {
-        let identity = |path: &Path| {
-            let file = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
-            Some((file.dev(), file.ino()))
+        // Opening a pipe to compare it could wait for ever.
+        let is_the_rules = |path: &Path| {
+            [path, &self.file].map(Path::is_file) == [true; 2]
+                && same_file::is_same_file(path, &self.file).unwrap_or(false)
         };
-        match output.and_then(identity) {
-            Some(output) if Some(output) == identity(&self.file) => Err(Failure::usage(format!(
+        match output.is_some_and(is_the_rules) {
+            true => Err(Failure::usage(format!(
                 "the output would overwrite the rules in {}",
                 self.name()
             ))),
-            _ => Ok(()),
+            false => Ok(()),
         }
     }
 

@@ -106,7 +106,7 @@ fn dispatch() -> Result<(), Failure> {
 }
 
 pub fn main() -> ExitCode {
-    allocator::spare_addresses();
+    trs_os::memory::spare_addresses();
     signals::install();
     let status = match dispatch() {
         Ok(()) => 0,
@@ -118,7 +118,7 @@ pub fn main() -> ExitCode {
     if trs_host::gpu::is_driver_busy() {
         // A failure to write has been reported already.
         let _ = std::io::stdout().flush();
-        signals::exit_now(status, "");
+        trs_os::signals::exit_now(status, "");
     }
     ExitCode::from(status)
 }

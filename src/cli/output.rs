@@ -1,12 +1,11 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::os::fd::AsFd;
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use trs_host::{Error, Watch};
+use trs_os::files::{ordinary_permissions, standard_output};
 
 use super::Failure;
 use super::signals::OrderlyStop;
@@ -46,8 +45,11 @@ fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
     }
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let _orderly = OrderlyStop::begin();
-    let mut draft = tempfile::Builder::new()
-        .permissions(Permissions::from_mode(0o666))
+    let mut builder = tempfile::Builder::new();
+    if let Some(permissions) = ordinary_permissions() {
+        builder.permissions(permissions);
+    }
+    let mut draft = builder
         .tempfile_in(target.parent().unwrap_or(&target))
         // The name of the draft would only confuse.
         .map_err(|error| io::Error::from(error.kind()))?;
@@ -57,11 +59,6 @@ fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
     draft.as_file_mut().write_all(contents)?;
     draft.persist(target)?;
     Ok(())
-}
-
-/// Without the line buffer of [`io::Stdout`], which scans every byte and hides interruptions.
-fn standard_output() -> io::Result<File> {
-    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
 }
 
 /// Standard output that fails once a run is interrupted, or has to wait when it is out of time. So

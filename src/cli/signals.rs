@@ -8,16 +8,20 @@ use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
-use std::{mem, ptr};
+
+use trs_os::signals::{self as os, exit_now};
 
 use super::{Failure, allocator};
 
-const AFTER_CTRL_C: u8 = 128 + libc::SIGINT as u8;
+const AFTER_CTRL_C: u8 = 130;
 /// After so many signals the user has waited long enough. `timeout(1)` alone sends two.
 const PATIENCE: usize = 3;
 /// An alarm that comes just before a call blocks does not wake it, so it rings again.
 const ALARM_REPEAT: Duration = Duration::from_millis(200);
+/// Where no alarm wakes a blocked call, an orderly stop gets the time of so many.
+const ALARMS_OF_GRACE: usize = 10;
 
+static ALARMS_SEEN: AtomicUsize = AtomicUsize::new(0);
 static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static ORDERLY_STOPS: AtomicUsize = AtomicUsize::new(0);
 static SIGNALS_SEEN: AtomicUsize = AtomicUsize::new(0);
@@ -74,37 +78,19 @@ pub fn waiting_for_input<T>(read: impl FnOnce() -> T) -> T {
 pub fn install() {
     // A handler may not allocate.
     LazyLock::force(&INTERRUPT);
-    handle(libc::SIGINT, on_interrupt);
-    handle(libc::SIGTERM, on_interrupt);
-    handle(libc::SIGABRT, on_abort);
-    // SAFETY: ignoring a signal runs no code. Past `ulimit -f`, a write now fails as on a full disk.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    // SAFETY: the handlers use only atomics and `exit_now`.
+    unsafe {
+        os::on_interrupt(on_interrupt);
+        os::on_abort(on_abort);
+    }
+    os::survive_file_limit();
 }
 
 /// Sets the alarm, which must not ring before the deadline that an [`OrderlyStop`]'s owner polls.
 pub fn set_alarm(after: Duration) {
-    let timeval = |time: Duration| libc::timeval {
-        tv_sec: time.as_secs().min(i32::MAX as u64) as _,
-        tv_usec: time.subsec_micros() as _,
-    };
-    let timer = libc::itimerval {
-        it_value: timeval(after.saturating_add(Duration::from_millis(1))),
-        it_interval: timeval(ALARM_REPEAT),
-    };
-    handle(libc::SIGALRM, on_alarm);
-    // SAFETY: `timer` is valid, and the old value may be declined with a null pointer.
-    unsafe { libc::setitimer(libc::ITIMER_REAL, &timer, ptr::null_mut()) };
-}
-
-/// Leaves out `SA_RESTART`, so that a write to a full pipe returns.
-fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
-    // SAFETY: zeroes are a `sigaction` with no flags and an empty mask. The handlers use only
-    // atomics, `write` and `_exit`, which a handler may.
-    unsafe {
-        let mut action: libc::sigaction = mem::zeroed();
-        action.sa_sigaction = handler as usize;
-        libc::sigaction(signal, &action, ptr::null_mut());
-    }
+    let after = after.saturating_add(Duration::from_millis(1));
+    // SAFETY: the handler uses only atomics and `exit_now`.
+    unsafe { os::set_alarm(after, ALARM_REPEAT, on_alarm) };
 }
 
 extern "C" fn on_interrupt(signal: c_int) {
@@ -117,7 +103,8 @@ extern "C" fn on_interrupt(signal: c_int) {
 }
 
 extern "C" fn on_alarm(_: c_int) {
-    if ORDERLY_STOPS.load(SeqCst) == 0 {
+    let is_stuck = !os::BREAK_OFF_CALLS && ALARMS_SEEN.fetch_add(1, SeqCst) >= ALARMS_OF_GRACE;
+    if is_stuck || ORDERLY_STOPS.load(SeqCst) == 0 {
         exit_now(
             Failure::LIMIT,
             "error: the time limit was reached (--timeout)\n",
@@ -131,14 +118,5 @@ extern "C" fn on_abort(_: c_int) {
             Failure::LIMIT,
             "error: the system grants no more memory (see `ulimit -v` and `-d`)\n",
         );
-    }
-}
-
-/// Runs no destructor and no exit handler.
-pub fn exit_now(status: u8, message: &str) -> ! {
-    // SAFETY: the pointer and the length are those of `message`.
-    unsafe {
-        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
-        libc::_exit(status.into())
     }
 }

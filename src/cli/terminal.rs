@@ -12,7 +12,9 @@ static PROGRESS_SHOWN: Mutex<bool> = Mutex::new(false);
 
 /// Whether `stream` is a terminal that understands escape sequences.
 pub fn is_screen(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    stream.is_terminal()
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+        && anstyle_query::windows::enable_ansi_colors() != Some(false)
 }
 
 /// Whether to colour what goes to `stream`.

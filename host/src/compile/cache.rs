@@ -3,14 +3,14 @@
 //! An entry is a folder named after its key. It is made under another name, sealed, and renamed,
 //! so any number of runs can share the cache with no lock.
 
-use std::fs::{self, DirBuilder, File, Metadata, Permissions};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::fs::{self, File, Metadata};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 use std::{env, io};
 
 use tempfile::TempDir;
 use trs_compiler::Fingerprint;
+use trs_os::files;
 
 use super::{cannot_write, seal};
 use crate::{Error, Watch};
@@ -54,16 +54,8 @@ impl Entry {
 impl Cache {
     /// `$TRS_CACHE`, else `trs` in the user's cache folder. Touches no file.
     pub fn from_env() -> Self {
-        let variable = |name| {
-            env::var_os(name)
-                .filter(|v| !v.is_empty())
-                .map(PathBuf::from)
-        };
-        let folder = variable("TRS_CACHE")
-            .or_else(|| Some(variable("XDG_CACHE_HOME")?.join("trs")))
-            .or_else(|| Some(env::home_dir()?.join(".cache/trs")))
-            .unwrap_or_else(|| env::temp_dir().join(format!("trs-{}", user())));
-        Self::at(&folder)
+        let chosen = env::var_os("TRS_CACHE").filter(|folder| !folder.is_empty());
+        Self::at(&chosen.map_or_else(files::cache_folder, PathBuf::from))
     }
 
     pub fn at(folder: &Path) -> Self {
@@ -80,13 +72,13 @@ impl Cache {
     pub fn get(&self, key: Fingerprint) -> Option<Entry> {
         let folder = self.entry_folder(key);
         let entry = fs::symlink_metadata(&folder).ok()?;
-        let trusted = is_private(&entry) && is_private(&fs::metadata(&self.folder).ok()?);
+        let trusted = files::is_private(&folder, &entry) && self.is_private().ok()?;
         if !trusted || !seal::is_intact(&folder) {
             return None;
         }
         if age(&entry) > USE_RESOLUTION {
             // A read-only cache still serves.
-            let _ = File::open(&folder).and_then(|it| it.set_modified(SystemTime::now()));
+            let _ = files::open_folder(&folder).and_then(|it| it.set_modified(SystemTime::now()));
         }
         Some(Entry {
             folder,
@@ -135,7 +127,7 @@ impl Cache {
     /// Waits until no other run has the turn, and keeps it while the result lives. It is for work so
     /// long that it should not be done twice. A cache that is of no use has no turns.
     pub fn take_turn(&self, watch: &Watch) -> Result<Option<File>, Error> {
-        let Ok(folder) = self.draft().and_then(|_| File::open(&self.folder)) else {
+        let Ok(folder) = self.draft().and_then(|_| files::lock_file(&self.folder)) else {
             return Ok(None);
         };
         while let Err(fs::TryLockError::WouldBlock) = folder.try_lock() {
@@ -161,15 +153,20 @@ impl Cache {
         self.folder.join(format!("{ENTRY_PREFIX}{key}"))
     }
 
+    fn is_private(&self) -> io::Result<bool> {
+        Ok(files::is_private(
+            &self.folder,
+            &fs::metadata(&self.folder)?,
+        ))
+    }
+
     fn draft(&self) -> io::Result<TempDir> {
-        let mut builder = DirBuilder::new();
-        builder.recursive(true).mode(0o700).create(&self.folder)?;
-        if !is_private(&fs::metadata(&self.folder)?) {
-            return Err(io::Error::other("other users can write to it"));
+        files::create_private_folder(&self.folder)?;
+        if !self.is_private()? {
+            return Err(io::Error::other(files::NOT_PRIVATE));
         }
         self.trim(MAX_ENTRIES - 1, MAX_BYTES);
-        let space = rustix::fs::statvfs(&self.folder)?;
-        if space.f_blocks > 0 && space.f_bavail.saturating_mul(space.f_frsize) < ROOM_TO_COMPILE {
+        if files::free_space(&self.folder).is_some_and(|bytes| bytes < ROOM_TO_COMPILE) {
             return Err(io::ErrorKind::StorageFull.into());
         }
         draft_in(&self.folder)
@@ -225,18 +222,11 @@ impl Cache {
 }
 
 fn draft_in(parent: &Path) -> io::Result<TempDir> {
-    tempfile::Builder::new()
-        .prefix(DRAFT_PREFIX)
-        .permissions(Permissions::from_mode(0o700))
-        .tempdir_in(parent)
-}
-
-fn user() -> u32 {
-    rustix::process::geteuid().as_raw()
-}
-
-fn is_private(folder: &Metadata) -> bool {
-    folder.is_dir() && folder.uid() == user() && folder.mode() & 0o022 == 0
+    let mut builder = tempfile::Builder::new();
+    if let Some(permissions) = files::private_permissions() {
+        builder.permissions(permissions);
+    }
+    builder.prefix(DRAFT_PREFIX).tempdir_in(parent)
 }
 
 fn age(file: &Metadata) -> Duration {
@@ -248,7 +238,7 @@ fn age(file: &Metadata) -> Duration {
 
 #[cfg(test)]
 mod tests {
-    use std::fs::{self, File};
+    use std::fs;
     use std::path::Path;
     use std::time::{Duration, SystemTime};
 
@@ -259,7 +249,10 @@ mod tests {
 
     fn backdate(path: &Path, hours: u64) {
         let then = SystemTime::now() - Duration::from_hours(hours);
-        File::open(path).unwrap().set_modified(then).unwrap();
+        trs_os::files::open_folder(path)
+            .unwrap()
+            .set_modified(then)
+            .unwrap();
     }
 
     /// Entry `n` holds 1,000 bytes and was last used `n` hours ago.

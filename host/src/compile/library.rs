@@ -1,20 +1,23 @@
 //! Rule functions and a machine for them, compiled into a shared library by one call of `rustc`.
 
+use std::env::consts::DLL_EXTENSION;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use trs_compiler::Fingerprint;
 use trs_kernels::source::Group;
+use trs_os::libraries::{CAN_DELETE_LOADED, link_flags};
 
 use super::rustc::on_path;
 use super::{Cache, Entry, Rustc, cannot_write, run, write_crate};
 use crate::{Error, Watch};
 
-const FILE: &str = "rules.so";
 const ATTRIBUTES: &str = "#![no_std]";
 const RUNTIME: &str = r#"
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
+    // macOS loads no library that is not linked against this one, and only `std` would name it.
+    #[cfg_attr(target_os = "macos", link(name = "System"))]
     unsafe extern "C" {
         safe fn abort() -> !;
     }
@@ -55,6 +58,8 @@ pub struct Recipe<'a> {
 pub struct Library {
     export: usize,
     _loaded: libloading::Library,
+    /// A temporary one deletes its files, which may have to wait until they are unloaded.
+    entry: Option<Entry>,
 }
 
 impl Library {
@@ -88,14 +93,16 @@ impl Library {
         if let Some(reason) = entry.why_not_kept() {
             tell(reason);
         }
-        Self::load(&entry)
+        let mut library = Self::load(&entry)
             .inspect_err(|_| cache.forget(&entry))
             .map_err(|error| Error::Unavailable {
                 problem: format!("the compiled rules cannot be loaded: {error}"),
                 cure:
                     "set TRS_CACHE to a folder from which programs may run, or use --engine interp"
                         .into(),
-            })
+            })?;
+        library.entry = Some(entry).filter(|_| !CAN_DELETE_LOADED);
+        Ok(library)
     }
 
     /// # Safety
@@ -109,12 +116,13 @@ impl Library {
         // SAFETY: the cache gives only what `build` made, which has no initialisers and defines
         // this static.
         unsafe {
-            let loaded = libloading::Library::new(entry.folder().join(FILE))?;
+            let loaded = libloading::Library::new(entry.folder().join(file()))?;
             Ok(Self {
                 export: loaded
                     .get::<*const ()>(b"TRS_EXPORT\0")?
                     .expose_provenance(),
                 _loaded: loaded,
+                entry: None,
             })
         }
     }
@@ -140,23 +148,19 @@ fn build(
     Rustc::grant_stack(&mut command, source);
     command
         .args(FLAGS)
-        .args(linker())
-        .args(["lib.rs", "-o", FILE]);
+        .args(link_flags(|name| {
+            on_path(name.into()).any(|it| it.is_file())
+        }))
+        .args(["lib.rs", "-o"])
+        .arg(file());
     run(command, watch)?;
-    fs::rename(scratch.join(FILE), folder.join(FILE)).map_err(|_| Error::Unavailable {
+    fs::rename(scratch.join(file()), folder.join(file())).map_err(|_| Error::Unavailable {
         problem: format!("{} made no library", rustc.path().display()),
         cure: "name a working compiler in RUSTC, or use --engine interp".into(),
     })?;
     fs::remove_dir_all(&scratch).map_err(|error| cannot_write(&scratch, &error))
 }
 
-/// The library links to nothing, so it needs no C compiler, and the linker alone takes half as long.
-fn linker() -> &'static [&'static str] {
-    if !cfg!(target_os = "linux") {
-        &[]
-    } else if on_path("ld".into()).any(|ld| ld.is_file()) {
-        &["-Clinker=ld"]
-    } else {
-        &["-Clinker=rust-lld", "-Clinker-flavor=ld.lld"]
-    }
+fn file() -> PathBuf {
+    Path::new("rules").with_extension(DLL_EXTENSION)
 }

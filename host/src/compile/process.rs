@@ -1,13 +1,12 @@
 //! Runs a compiler so that it never outlives the wish for its result.
 
 use std::io::{self, Read};
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::Duration;
-use std::{fs, thread};
 
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
+use trs_os::process::ProcessGroup;
 
 use crate::{Error, Watch};
 
@@ -58,23 +57,8 @@ fn start(mut command: Command) -> io::Result<(ProcessGroup, mpsc::Receiver<Strin
     command
         .stdin(Stdio::null())
         .stdout(writer.try_clone()?)
-        .stderr(writer)
-        .process_group(0);
-    #[cfg(target_os = "linux")]
-    // SAFETY: this is a bare system call, which is allowed between `fork` and `exec`.
-    unsafe {
-        // Should we be killed outright, the compiler goes too.
-        command.pre_exec(|| {
-            let _ = rustix::process::set_parent_process_death_signal(Some(Signal::KILL));
-            Ok(())
-        });
-    }
-    let group = ProcessGroup {
-        leader: command.spawn()?,
-        ended: false,
-    };
-    // If memory runs out, Linux should take the compiler, which a run can do without.
-    let _ = fs::write(format!("/proc/{}/oom_score_adj", group.leader.id()), "1000");
+        .stderr(writer);
+    let group = ProcessGroup::spawn(command)?;
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().spawn(move || {
         let mut bytes = Vec::new();
@@ -83,35 +67,4 @@ fn start(mut command: Command) -> io::Result<(ProcessGroup, mpsc::Receiver<Strin
         let _ = sender.send(String::from_utf8_lossy(&bytes).into_owned());
     })?;
     Ok((group, receiver))
-}
-
-/// A child and its own children, such as a linker. Dropping it kills them.
-struct ProcessGroup {
-    leader: Child,
-    ended: bool,
-}
-
-impl ProcessGroup {
-    /// Does not reap the leader, so that its id stays ours until the group has been killed.
-    fn leader_has_ended(&self) -> bool {
-        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-        !matches!(
-            waitid(WaitId::Pid(Pid::from_child(&self.leader)), options),
-            Ok(None)
-        )
-    }
-
-    fn end(&mut self) -> io::Result<ExitStatus> {
-        if !std::mem::replace(&mut self.ended, true) {
-            // This fails only if none of them is left.
-            let _ = kill_process_group(Pid::from_child(&self.leader), Signal::KILL);
-        }
-        self.leader.wait()
-    }
-}
-
-impl Drop for ProcessGroup {
-    fn drop(&mut self) {
-        let _ = self.end();
-    }
 }

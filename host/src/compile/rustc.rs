@@ -1,9 +1,9 @@
 //! The Rust compilers of this machine, found without starting any.
 
 use std::ffi::OsString;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::SystemTime;
 use std::{env, fs};
 
 use super::run;
@@ -22,7 +22,7 @@ const MOST_STACK: usize = 1 << 30;
 pub struct Rustc {
     path: PathBuf,
     bytes: u64,
-    modified: (i64, i64),
+    modified: Option<SystemTime>,
 }
 
 impl Rustc {
@@ -73,7 +73,7 @@ impl Rustc {
         let mut command = Command::new(&self.path);
         command
             .current_dir(folder)
-            .env("TMPDIR", folder)
+            .envs([("TMPDIR", folder), ("TMP", folder)])
             .env("RUSTC_ICE", "0")
             .env_remove("CARGO_MAKEFLAGS")
             .env_remove("MAKEFLAGS");
@@ -114,11 +114,11 @@ impl Rustc {
     }
 
     fn at(path: PathBuf) -> Option<Self> {
-        let file = fs::metadata(&path).ok()?;
-        (file.is_file() && file.mode() & 0o111 != 0).then_some(Self {
+        let (path, file) = trs_os::files::program(path)?;
+        Some(Self {
             path: std::path::absolute(path).ok()?,
             bytes: file.len(),
-            modified: (file.mtime(), file.mtime_nsec()),
+            modified: file.modified().ok(),
         })
     }
 

@@ -35,12 +35,10 @@ impl Region {
             CHUNK_BYTES
         };
         let mut map = MmapMut::map_anon(bytes + alignment).map_err(|_| FULL)?;
-        #[cfg(target_os = "linux")]
         if alignment == HUGE_PAGE {
             // Page faults cost as much as rewriting does. Without huge pages it is only slower.
             let skipped = (map.as_ptr().align_offset(alignment) + small_start).min(map.len());
-            map.advise_range(memmap2::Advice::HugePage, skipped, map.len() - skipped)
-                .ok();
+            trs_os::memory::prefer_huge_pages(&mut map[skipped..]);
         }
         // A handle has room for 48 bits of address.
         if map.as_ptr_range().end.addr() as u64 >> 48 != 0 {

@@ -1,9 +1,7 @@
 //! Line editing, history and completion.
 
-use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::{env, fs};
 
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
@@ -83,16 +81,8 @@ impl From<ReadlineError> for Failure {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let state = env::var_os("XDG_STATE_HOME").map(PathBuf::from);
-    let state = state.filter(|path| path.is_absolute());
-    let folder = state
-        .or_else(|| Some(env::home_dir()?.join(".local/state")))?
-        .join("trs");
-    fs::DirBuilder::new()
-        .recursive(true)
-        .mode(0o700)
-        .create(&folder)
-        .ok()?;
+    let folder = trs_os::files::state_folder()?;
+    trs_os::files::create_private_folder(&folder).ok()?;
     Some(folder.join("history"))
 }
 

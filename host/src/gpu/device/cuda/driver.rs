@@ -4,6 +4,7 @@ use std::ffi::{c_char, c_void};
 use std::sync::OnceLock;
 
 use libloading::Library;
+use trs_os::libraries::CUDA_DRIVER;
 
 /// A `CUresult`. It is no enum, because each release of CUDA adds codes.
 pub type Status = u32;
@@ -12,13 +13,6 @@ pub type Status = u32;
 #[derive(Clone, Copy, Default)]
 #[repr(transparent)]
 pub struct Handle(pub usize);
-
-/// WSL2 keeps the driver in a folder that the system's loader does not always know.
-const FILES: &[&str] = if cfg!(windows) {
-    &["nvcuda.dll"]
-} else {
-    &["libcuda.so.1", "/usr/lib/wsl/lib/libcuda.so.1"]
-};
 
 static DRIVER: OnceLock<Result<Driver, String>> = OnceLock::new();
 
@@ -37,8 +31,15 @@ impl Driver {
 fn open() -> Result<&'static Library, libloading::Error> {
     // SAFETY: the driver's initialisers are made to run in any process.
     let open = |file: &&str| unsafe { Library::new(file) };
-    let elsewhere = |error| FILES[1..].iter().find_map(|it| open(it).ok()).ok_or(error);
-    Ok(Box::leak(Box::new(open(&FILES[0]).or_else(elsewhere)?)))
+    let elsewhere = |error| {
+        CUDA_DRIVER[1..]
+            .iter()
+            .find_map(|it| open(it).ok())
+            .ok_or(error)
+    };
+    Ok(Box::leak(Box::new(
+        open(&CUDA_DRIVER[0]).or_else(elsewhere)?,
+    )))
 }
 
 pub fn checked(status: Status) -> Result<(), Status> {

@@ -1,26 +1,9 @@
-//! How much memory a run may take unless the user says otherwise.
+//! The memory that a process can still get. Linux tells in files; elsewhere all of it counts.
 
-use std::fs;
 use std::path::Path;
-use std::sync::LazyLock;
-
-use rustix::process::{Resource, getrlimit};
 
 /// For a machine that does not tell what it has.
 const ASSUMED_MEMORY: u64 = 4 << 30;
-
-/// Three quarters of what the machine and the process's control groups have free, and at most half
-/// of what `ulimit -v` and `ulimit -d` allow: those also count the stacks of threads, the
-/// allocator's arenas and space that is only reserved.
-pub fn default_limit() -> usize {
-    static LIMIT: LazyLock<usize> = LazyLock::new(|| {
-        let free = free_memory(&|path| fs::read_to_string(path).ok());
-        let ulimits = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
-        let halves = ulimits.into_iter().flatten().map(|bytes| bytes / 2);
-        usize::try_from(halves.fold(free / 4 * 3, u64::min)).unwrap_or(usize::MAX)
-    });
-    *LIMIT
-}
 
 type Reader<'a> = &'a dyn Fn(&Path) -> Option<String>;
 
@@ -49,7 +32,7 @@ const CONTROLLERS: [Controller; 2] = [
     },
 ];
 
-fn free_memory(read: Reader<'_>) -> u64 {
+pub fn free_memory(read: Reader<'_>) -> u64 {
     let machine = read(Path::new("/proc/meminfo"))
         .and_then(|text| field(&text, "MemAvailable:"))
         .map_or_else(physical_memory, |kibibytes| kibibytes << 10);
