@@ -171,7 +171,7 @@ impl Oracle<'_> {
 }
 
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, work)
+    trs_os::with_stack(128 << 10, 4 << 20, work)
 }
 
 #[test]

@@ -107,7 +107,7 @@ pub struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub fn new(job: &'a Job<'a>) -> Result<Self, Error> {
-        let stack = stacker::remaining_stack().map_or(0, |left| left.saturating_sub(STACK_MARGIN));
+        let stack = trs_os::remaining_stack().saturating_sub(STACK_MARGIN);
         let state = State {
             top: std::ptr::null_mut(),
             budget: 0,

@@ -132,7 +132,7 @@ impl<'a> Trial<'a> {
                 return Ok(None);
             }
         }
-        stacker::maybe_grow(64 << 10, 4 << 20, || {
+        trs_os::with_stack(64 << 10, 4 << 20, || {
             let applies = self.conditions_hold(rule, &mut bindings)?;
             applies
                 .then(|| self.normalise(rule.rhs.root(), &bindings))
