@@ -36,6 +36,8 @@ fn ptxas_accepts_every_example_for_old_and_new_gpus() {
 #[ignore = "needs a rustc that can make PTX"]
 fn the_papers_kernels_touch_global_memory_alone_and_scope_their_atomics() {
     let folder = Folder::new();
+    // Rules that compare terms keep a stack in local memory.
+    folder.use_example("tree-merge-sort");
     run(&mut folder.trs(EMIT)).success();
     let ptx = fs::read_to_string(folder.path("rules.ptx")).unwrap();
     for name in ["derive_", "collect_free_indices_"] {

@@ -36,7 +36,7 @@ impl<const COMPACT: bool> Kernels for Paper<COMPACT> {
     #[inline(always)]
     unsafe fn run<R: RuleSet>(kernel: Kernel, rules: &R, store: &Store, thread: u32) {
         // SAFETY: the caller's promise.
-        let slots = unsafe { store.slots(rules.bounds().arity) };
+        let slots = unsafe { store.slots(rules.bounds().arity, rules.is_open()) };
         match (kernel, thread < store.n) {
             (Paper::DERIVE, has_slot) => slots.count(match has_slot {
                 true => derive::<R, COMPACT>(rules, slots, Slot(thread)),

@@ -93,8 +93,12 @@ impl Store {
     /// The store is well formed, with `arity` arrays of arguments. The thread uses only slots below
     /// `n` or from `get_new_index`, and keeps to the protocol at the top of this module's parent.
     #[inline(always)]
-    pub(super) unsafe fn slots(&self, arity: usize) -> Slots<'_> {
-        Slots { store: self, arity }
+    pub(super) unsafe fn slots(&self, arity: usize, has_numbers: bool) -> Slots<'_> {
+        Slots {
+            store: self,
+            arity,
+            has_numbers,
+        }
     }
 }
 
@@ -103,6 +107,8 @@ impl Store {
 pub(super) struct Slots<'a> {
     store: &'a Store,
     arity: usize,
+    /// Without numbers, the only immediates are verdicts, which are known by their heads.
+    has_numbers: bool,
 }
 
 /// The address of a field of [`Control`].
@@ -128,7 +134,7 @@ impl Slots<'_> {
     #[inline(always)]
     pub fn handle(self, slot: Slot) -> Term {
         let head = self.head(slot).0;
-        if head & Immediate::FLAG != 0 {
+        if self.has_numbers && head & Immediate::FLAG != 0 {
             let rest = unsafe { self.store.args_checked.at(slot.0).load() };
             return Immediate { head, rest }.term();
         }

@@ -188,7 +188,7 @@ impl Arrays {
     fn new_index(&mut self) -> u32 {
         let store = self.store();
         // SAFETY: the arrays are well formed.
-        unsafe { store.slots(2) }.get_new_index().0
+        unsafe { store.slots(2, false) }.get_new_index().0
     }
 }
 
@@ -286,7 +286,7 @@ fn threads_that_race_for_slots_get_each_once() {
     arrays.launch(Paper::COLLECT_FREE_INDICES);
     let store = arrays.store();
     // SAFETY: the arrays are well formed, and outlive the threads.
-    let slots = unsafe { store.slots(2) };
+    let slots = unsafe { store.slots(2, false) };
     let take_all = || -> Vec<_> {
         let given = std::iter::repeat_with(|| slots.get_new_index());
         given
