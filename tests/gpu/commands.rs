@@ -12,6 +12,8 @@ fn sim_compiles_the_kernels_and_reports_its_sweeps() {
     assert!(json["compile_seconds"].as_f64().unwrap() > 0.0);
     assert_eq!(json["gpu_rewrites"], REWRITES);
     assert!(json["launches"].as_u64().unwrap() > json["sweeps"].as_u64().unwrap());
+    let renamed = crate::RULES.replace("Plus", "Sum").replace("Tree", "Plant");
+    std::fs::write(folder.path("rules.trs"), renamed).unwrap();
     assert_eq!(run(&mut command).right_result()["compile_seconds"], 0.0);
 }
 

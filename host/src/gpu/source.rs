@@ -28,10 +28,9 @@ pub struct KernelSource {
 impl KernelSource {
     pub fn new<K: Kernels>(system: &System, program: &Program) -> Self {
         let rules = emit_rust(system, program);
-        // Comments name the file and its lines, which may change while the rules do not.
         let is_code = |line: &&str| !line.trim_start().starts_with("//");
-        let code: Vec<_> = rules.lines().filter(is_code).collect();
-        let schedule = if code.len() > MANY_LINES {
+        let lines = rules.lines().filter(is_code).count();
+        let schedule = if lines > MANY_LINES {
             K::COMPACT_PATH
         } else {
             K::PATH
@@ -39,8 +38,8 @@ impl KernelSource {
         Self {
             schedule,
             kernels: K::NAMES,
-            lines: code.len(),
-            mark: Fingerprint::of((GROUPS, schedule, code)),
+            lines,
+            mark: Fingerprint::of((GROUPS, schedule, program.fingerprint())),
             rules,
         }
     }
