@@ -42,7 +42,9 @@ fn the_variable_sends_compilation_through_the_project() {
             .env("RUSTUP_TOOLCHAIN", "stable");
         run(command.env("TRS_CACHE", folder.path("cache")))
     };
-    with_cargo("echo no libnvvm; exit 101").failure(4, "no libnvvm");
+    let failed = with_cargo("echo no libnvvm; exit 101");
+    failed.failure(4, "no libnvvm");
+    failed.failure(4, "LLVM_CONFIG");
     with_cargo("echo > rules.ptx").failure(4, "no PTX");
     let working = "[ \"$1\" = run -a -z \"$RUSTUP_TOOLCHAIN\" -a -f rust-toolchain.toml ] &&
         grep -A1 cuda_std::kernel kernels/src/lib.rs > rules.ptx";
@@ -69,6 +71,22 @@ fn the_projects_kernels_type_check_against_the_published_cuda_std() {
     cargo.args(["check", "--manifest-path"]).arg(manifest);
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("rust-cuda");
     run(cargo.env("CARGO_TARGET_DIR", target)).success();
+}
+
+/// The pinned `cuda_std` takes any later `glam`, and does not compile with the latest. A crate that
+/// asks the same stands in for it.
+#[test]
+#[ignore = "needs glam, which cargo downloads"]
+fn the_lock_file_holds_glam_back() {
+    let folder = Folder::new();
+    run(&mut folder.trs(EMIT)).success();
+    let package = "[package]\nname = \"stand-in\"\nedition = \"2024\"\n[workspace]\n";
+    let glam = r#"glam = { version = ">=0.22", default-features = false, features = ["libm"] }"#;
+    let manifest = folder.path("project/Cargo.toml");
+    fs::write(&manifest, format!("{package}[dependencies]\n{glam}\n")).unwrap();
+    let mut cargo = Command::new(env!("CARGO"));
+    let tree = run(cargo.args(["tree", "--manifest-path"]).arg(manifest)).success();
+    assert!(tree.out.contains("glam v0.30.9"), "{tree:#?}");
 }
 
 /// What only the device compiles is compiled by rustc's own back end, with a stand-in for `cuda_std`.

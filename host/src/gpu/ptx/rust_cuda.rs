@@ -13,7 +13,8 @@ use crate::{Error, Watch};
 
 /// Takes the place of `RUST_CUDA` in the manifests. The pinned toolchain goes with this revision.
 const RUST_CUDA: &str = r#"git = "https://github.com/Rust-GPU/rust-cuda", rev = "946c91f080770f30d42d7c706ac8185969274073""#;
-const FILES: [(&str, &str); 5] = [
+const FILES: [(&str, &str); 6] = [
+    ("Cargo.lock", include_str!("project/Cargo.lock.in")),
     ("Cargo.toml", include_str!("project/Cargo.toml.in")),
     (
         "rust-toolchain.toml",
@@ -92,8 +93,10 @@ pub fn compile(
         run(cargo, watch).map_err(|error| match error {
             Error::Unavailable { problem, .. } => Error::Unavailable {
                 problem: format!("the rust-cuda route failed: {problem}"),
-                cure: "it needs rustup, a network, CUDA 12 or later and LLVM 7; \
-                       unset TRS_GPU_COMPILER to use rustc's own back end"
+                cure: "it needs rustup, a network, libclang, OpenSSL's headers, LLVM 7 with \
+                       LLVM_CONFIG naming its llvm-config, and CUDA 12 or later with its \
+                       nvvm/lib64 in LD_LIBRARY_PATH; or unset TRS_GPU_COMPILER to use rustc's \
+                       own back end"
                     .into(),
             },
             stop => stop,
