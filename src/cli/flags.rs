@@ -56,6 +56,13 @@ fn one_of<T: Copy + Send + Sync>(
 }
 
 #[derive(clap::Args)]
+pub struct NotationFlags {
+    /// Print the file's own unary numbers as literals, such as 2 for S(S(Zero))
+    #[arg(long)]
+    pub numerals: bool,
+}
+
+#[derive(clap::Args)]
 #[command(next_help_heading = "Engine")]
 pub struct EngineFlags {
     /// What runs the rules; all give the same result

@@ -192,9 +192,10 @@ impl Printer {
     }
 }
 
-struct Capped<'a> {
-    text: &'a mut Vec<u8>,
-    most: usize,
+/// Fails rather than let `text` grow past `most` bytes.
+pub struct Capped<'a> {
+    pub text: &'a mut Vec<u8>,
+    pub most: usize,
 }
 
 impl Write for Capped<'_> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use trs_host::Watch;
 
 use super::feed::Feed;
-use super::flags::{EngineFlags, LimitFlags};
+use super::flags::{EngineFlags, LimitFlags, NotationFlags};
 use super::input::{Input, Unknowns};
 use super::printer::{Print, Printer};
 use super::runner::Runner;
@@ -23,9 +23,8 @@ pub struct Args {
     /// Print one JSON object a line for each term, with its statistics
     #[arg(long)]
     json: bool,
-    /// Print the file's own unary numbers as literals, such as 2 for S(S(Zero))
-    #[arg(long)]
-    numerals: bool,
+    #[command(flatten)]
+    notation: NotationFlags,
     #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
@@ -42,7 +41,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let (system, file) = args.input.load_for_streaming()?;
     // The process is about to end, which frees a big system sooner than its destructor would.
     let system = ManuallyDrop::new(Arc::new(system));
-    let printer = Printer::new(&system, args.print, args.json, args.numerals);
+    let printer = Printer::new(&system, args.print, args.json, args.notation.numerals);
     let runner = Runner::new(&system, options);
     let mut statistics = Statistics::default();
     if let ([term], None) = (&*system.inputs, &file) {

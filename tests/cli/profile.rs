@@ -70,3 +70,16 @@ fn a_stopped_run_has_its_counts_and_no_verdict() {
     assert!(out.contains("5   50.0%  rules.trs:7  Ping = Pong"), "{out}");
     assert!(out.ends_with("only its first 10 rewrites.\n") && !out.contains("GPU"));
 }
+
+#[test]
+fn built_in_operations_take_no_sweep_but_a_branch_waits_for_its_condition() {
+    let sandbox = Sandbox::new();
+    let rules = "map leaves : Nat -> Nat; var n : Nat;
+        eqn leaves(n) = if(n == 0, 1, leaves(n - 1) + leaves(pred(n)));";
+    sandbox.write("a.trs", rules);
+    for (term, work, chain) in [("leaves(4)", 31, 5), ("if(leaves(2)>0,leaves(1),0)", 10, 5)] {
+        let out = sandbox.trs(&format!("profile a.trs -e {term}")).ok();
+        let figures = format!("total work     {work} rewrites\nlongest chain  {chain} rewrites\n");
+        assert!(out.contains(&figures), "{out}");
+    }
+}

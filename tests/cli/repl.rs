@@ -188,3 +188,12 @@ fn rules_are_listed_by_symbol() {
     );
     answers(&sandbox, "rules.trs", ":rules Twise").ends(2, &["did you mean `Twice`"]);
 }
+
+#[test]
+fn a_result_is_one_operand_and_an_operator_leaves_a_term_unfinished() {
+    let script = "1 - 3\n$ * $ +\nexp(2, 64)\n:let sum = 1 div 0 + 1\n2 * $sum\nx + x whr\nx = $1\nend\n# Why.\n#[$]\nTwice(S(X))";
+    let ran = answers(&Sandbox::new(), "rules.trs", script).ends(0, &["`X`"]);
+    let results =
+        "-2\n18446744073709551620\n1 div 0 + 1\n2 * (1 div 0 + 1)\n-4\n1\nS(S(Twice(X)))\n";
+    assert_eq!(ran.out, results);
+}

@@ -1,10 +1,9 @@
 //! One rewrite, and the terms in it, as a trace shows them.
 
-use trs_kernels::Term;
-use trs_lang::{ExprRef, Head, Rule, Tree};
+use trs_lang::{ExprRef, Head, Rule, Tree, Variable};
 
 use super::heap::CountedHeap;
-use crate::term::{TermRef, View};
+use crate::term::TermRef;
 
 pub struct Firing<'a> {
     /// Counted from 1.
@@ -12,36 +11,40 @@ pub struct Firing<'a> {
     pub rule: &'a Rule,
     /// How many conditions of other rules this step helps to decide.
     pub open_conditions: usize,
-    pub(super) heap: &'a CountedHeap<'a>,
-    /// By variable.
-    pub(super) bindings: Vec<Option<Term>>,
+    pub(super) substitution: Substitution<'a>,
 }
 
 impl Firing<'_> {
     pub fn redex(&self) -> Instance<'_> {
-        self.instance(self.rule.lhs.root())
+        self.substitution.apply(self.rule.lhs.root())
     }
 
     /// The right-hand side with the variables filled in, before any rewriting of its own.
     pub fn result(&self) -> Instance<'_> {
-        self.instance(self.rule.rhs.root())
+        self.substitution.apply(self.rule.rhs.root())
     }
+}
 
-    fn instance<'s>(&'s self, side: ExprRef<'s>) -> Instance<'s> {
+/// By variable. That of a `whr` has no value, nor one that a condition has yet to bind.
+pub struct Substitution<'a> {
+    pub(super) variables: &'a [Variable],
+    pub(super) values: Vec<Option<TermRef<'a, CountedHeap<'a>>>>,
+}
+
+impl Substitution<'_> {
+    pub(super) fn apply<'s>(&'s self, side: ExprRef<'s>) -> Instance<'s> {
         let value = match side.head() {
-            Head::Variable(variable) => self.bindings[variable.index()],
+            Head::Variable(variable) => self.values[variable.index()],
             _ => None,
         };
-        value.map_or(Instance::Written(side, self), |value| {
-            Instance::Stored(self.heap.at(value))
-        })
+        value.map_or(Instance::Written(side, self), Instance::Stored)
     }
 }
 
 /// A part of a rule, with the values of its variables in their places.
 #[derive(Clone, Copy)]
 pub enum Instance<'a> {
-    Written(ExprRef<'a>, &'a Firing<'a>),
+    Written(ExprRef<'a>, &'a Substitution<'a>),
     Stored(TermRef<'a, CountedHeap<'a>>),
 }
 
@@ -55,12 +58,21 @@ impl Tree for Instance<'_> {
 
     fn args_reversed(self) -> impl Iterator<Item = Self> {
         let args: Vec<_> = match self {
-            Self::Written(side, firing) => side
+            Self::Written(side, substitution) => side
                 .args_reversed()
-                .map(|arg| firing.instance(arg))
+                .map(|arg| substitution.apply(arg))
                 .collect(),
             Self::Stored(term) => term.args_reversed().map(Self::Stored).collect(),
         };
         args.into_iter()
+    }
+
+    fn text(&self) -> Option<&str> {
+        match (self, self.head()) {
+            (Self::Written(_, substitution), Head::Variable(unbound)) => {
+                Some(&substitution.variables[unbound.index()].name)
+            }
+            _ => None,
+        }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use trs_lang::{Core, Equation, ExprRef, Graph, Head, Openness, Premise, System, Vertex};
+use trs_lang::{
+    Builtin, Core, Equation, ExprRef, Graph, Head, Openness, Premise, Symbol, System, Vertex,
+};
 
 use super::rulebook::{Directive, DirectiveIndex, FrameSlot, Procedure, Rulebook};
 
@@ -11,7 +13,7 @@ const LATER: DirectiveIndex = DirectiveIndex::MAX;
 
 impl<'s> Rulebook<'s> {
     pub fn new(system: &'s System) -> Self {
-        let core = Core::new(system, Openness::Closed);
+        let core = Core::new(system, Openness::Open);
         let (mut directives, mut procedures) = (vec![Directive::Input], Vec::new());
         let mut bindings = vec![Vec::new(); core.equations.len()];
         for symbol in core.all_symbols() {
@@ -32,10 +34,9 @@ impl<'s> Rulebook<'s> {
                 lowering.equation(index as u32, equation, arity);
                 bindings[index] = lowering.bindings;
             }
-            let at = 0;
             directives.extend([
-                Directive::Build { symbol, at, arity },
-                Directive::Return { slot: at },
+                without_equations(&core, symbol, 0),
+                Directive::Return { slot: 0 },
             ]);
             procedures.push(Procedure {
                 entry,
@@ -45,6 +46,7 @@ impl<'s> Rulebook<'s> {
         }
         Self {
             system,
+            stuck_heads: system.stuck_heads(),
             core,
             directives,
             procedures,
@@ -53,12 +55,21 @@ impl<'s> Rulebook<'s> {
     }
 }
 
-fn count_nodes(graph: &Graph) -> u32 {
+/// What a symbol does where none of its equations applies.
+fn without_equations(core: &Core, symbol: Symbol, at: FrameSlot) -> Directive {
+    let arity = core.arity(symbol) as u32;
+    match Builtin::native(symbol) {
+        Some(operation) => Directive::Native { operation, at },
+        None => Directive::Build { symbol, at, arity },
+    }
+}
+
+fn count_nodes(graph: &Graph) -> i32 {
     graph
         .vertices()
         .iter()
         .filter(|v| !v.args.is_empty())
-        .count() as u32
+        .count() as i32
 }
 
 struct RuleLowering<'a> {
@@ -75,9 +86,9 @@ struct RuleLowering<'a> {
 }
 
 impl RuleLowering<'_> {
-    fn equation(&mut self, index: u32, equation: &Equation, arity: u32) {
+    fn equation(&mut self, rule: u32, equation: &Equation, arity: u32) {
         self.test((0..).zip(equation.lhs.root().args()).collect());
-        for premise in &equation.premises {
+        for (index, premise) in (0..).zip(&equation.premises) {
             let (left, right) = match premise {
                 Premise::Matches(left, _) => (left, None),
                 Premise::Identical(left, right) | Premise::Different(left, right) => {
@@ -85,18 +96,24 @@ impl RuleLowering<'_> {
                 }
             };
             let nodes = count_nodes(left) + right.map_or(0, count_nodes);
-            self.directives.push(Directive::Open { rule: index, nodes });
+            self.directives
+                .extend(equation.counts.then_some(Directive::Open { rule }));
+            self.grow(nodes);
             let left = self.side(left);
             let right = right.map_or(left, |right| self.side(right));
-            self.directives.push(Directive::Close { left, right });
+            self.directives
+                .extend([left, right].map(|slot| Directive::Wait { slot }));
+            let close = Directive::Close { index, left, right };
+            self.directives.extend(equation.counts.then_some(close));
             match premise {
                 Premise::Matches(_, pattern) => self.test([(left, pattern.root())].into()),
                 _ => self.compare(left, right, matches!(premise, Premise::Identical(..))),
             }
         }
         let rhs = &equation.rhs;
-        let nodes = count_nodes(rhs) as i32 - i32::from(arity > 0);
-        self.directives.push(Directive::Fire { rule: index, nodes });
+        self.directives
+            .extend(equation.counts.then_some(Directive::Fire { rule }));
+        self.grow(count_nodes(rhs) - i32::from(arity > 0));
         let owned = (0..arity).chain(self.held.iter().copied()).collect();
         self.pass_references(rhs, owned);
         let slot = self.evaluate(rhs);
@@ -110,6 +127,11 @@ impl RuleLowering<'_> {
             _ => self.directives.push(Directive::Return { slot }),
         }
         self.lead_exits_to_next_rule();
+    }
+
+    fn grow(&mut self, nodes: i32) {
+        self.directives
+            .extend((nodes != 0).then_some(Directive::Grow { nodes }));
     }
 
     fn take_slots(&mut self, count: u32) -> FrameSlot {
@@ -135,7 +157,11 @@ impl RuleLowering<'_> {
     fn test(&mut self, mut patterns: VecDeque<(FrameSlot, ExprRef<'_>)>) {
         while let Some((slot, pattern)) = patterns.pop_front() {
             match pattern.head() {
-                Head::Number(_) => unreachable!("no format has numbers"),
+                Head::Number(number) => self.may_fail(Directive::TestNumber {
+                    slot,
+                    value: number.term(),
+                    otherwise: LATER,
+                }),
                 Head::Variable(variable) => match self.bindings[variable.index()] {
                     Some(first) => self.compare(first, slot, true),
                     None => self.bindings[variable.index()] = Some(slot),
@@ -207,7 +233,11 @@ impl RuleLowering<'_> {
             *self.slots = (at + 1).max(*self.slots);
             match (home[index], vertex.head) {
                 (Some(from), _) => self.directives.push(Directive::Move { from, to: at }),
-                (None, Head::Variable(_) | Head::Number(_)) => {
+                (None, Head::Number(number)) => self.directives.push(Directive::Number {
+                    value: number.term(),
+                    to: at,
+                }),
+                (None, Head::Variable(_)) => {
                     unreachable!("a variable is bound before its use")
                 }
                 (None, Head::Symbol(_)) if !args_done => {
@@ -217,8 +247,8 @@ impl RuleLowering<'_> {
                 }
                 (None, Head::Symbol(symbol)) => {
                     self.directives
-                        .push(match self.core.is_constructor(symbol) {
-                            true => Directive::Build { symbol, at, arity },
+                        .push(match self.core.definition(symbol).equations.is_empty() {
+                            true => without_equations(self.core, symbol, at),
                             false => Directive::Call { symbol, at },
                         });
                     if is_shared(&index) {
@@ -244,8 +274,9 @@ impl RuleLowering<'_> {
         );
         let next_rule = self.directives.len();
         for &(exit, held) in &self.exits {
-            if let Directive::Test { otherwise, .. } | Directive::Compare { otherwise, .. } =
-                &mut self.directives[exit]
+            if let Directive::Test { otherwise, .. }
+            | Directive::TestNumber { otherwise, .. }
+            | Directive::Compare { otherwise, .. } = &mut self.directives[exit]
             {
                 *otherwise = (next_rule - held) as DirectiveIndex;
             }

@@ -1,6 +1,6 @@
 //! The observer's instructions. Each call has a frame of slots, which begins with its arguments.
 
-use trs_kernels::Symbol;
+use trs_kernels::{Builtin, Symbol, Term};
 use trs_lang::{Core, System};
 
 /// An index into the frame.
@@ -20,26 +20,42 @@ pub enum Directive {
         arity: u32,
         otherwise: DirectiveIndex,
     },
+    TestNumber {
+        slot: FrameSlot,
+        value: Term,
+        otherwise: DirectiveIndex,
+    },
     Compare {
         left: FrameSlot,
         right: FrameSlot,
         equal: bool,
         otherwise: DirectiveIndex,
     },
-    /// Begins a condition whose sides have so many nodes.
+    /// Begins a condition of one of the file's rules.
     Open {
         rule: u32,
-        nodes: u32,
     },
-    /// Ends a condition by waiting for its sides.
+    /// Ends that rule's condition of this index, whose sides are ready to be tested.
     Close {
+        index: u32,
         left: FrameSlot,
         right: FrameSlot,
     },
-    /// Counts a rewrite that adds so many nodes.
+    /// Moves on to the sweep in which a value is ready.
+    Wait {
+        slot: FrameSlot,
+    },
+    /// Counts a rewrite.
     Fire {
         rule: u32,
+    },
+    /// Notes that the term has so many more nodes.
+    Grow {
         nodes: i32,
+    },
+    Number {
+        value: Term,
+        to: FrameSlot,
     },
     Retain {
         slot: FrameSlot,
@@ -57,6 +73,10 @@ pub enum Directive {
         symbol: Symbol,
         at: FrameSlot,
         arity: u32,
+    },
+    Native {
+        operation: Builtin,
+        at: FrameSlot,
     },
     Call {
         symbol: Symbol,
@@ -81,11 +101,12 @@ pub struct Procedure {
 /// A system's rules as the observer runs them. It serves any number of terms.
 pub struct Rulebook<'s> {
     pub system: &'s System,
+    pub(super) stuck_heads: Vec<bool>,
     pub(super) core: Core,
     /// The first is [`Directive::Input`].
     pub(super) directives: Vec<Directive>,
     /// By symbol.
     pub(super) procedures: Vec<Procedure>,
-    /// By rule and variable: the slot that holds its value when the rule fires.
+    /// By equation and variable: the slot that holds its value when the rule fires.
     pub(super) bindings: Vec<Vec<Option<FrameSlot>>>,
 }

@@ -11,7 +11,7 @@ use trs_host::Watch;
 use trs_host::observe::{Observer, Rulebook, Timeline};
 use trs_lang::{Abridger, Expr};
 
-use super::flags::LimitFlags;
+use super::flags::{LimitFlags, NotationFlags};
 use super::input::Input;
 use super::signals::OrderlyStop;
 use super::{Failure, output, progress, rules, terminal, trace};
@@ -25,6 +25,8 @@ pub struct Args {
     #[arg(long, value_name = "PATH")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    notation: NotationFlags,
+    #[command(flatten)]
     limits: LimitFlags,
 }
 
@@ -34,7 +36,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let system = Arc::new(args.input.load_with_terms()?);
     let _orderly = OrderlyStop::begin();
     let rulebook = Rulebook::new(&system);
-    let abridger = Abridger::new(&system, trace::MAX_SYMBOLS);
+    let abridger = Abridger::new(&system, trace::MAX_SYMBOLS).with_numerals(args.notation.numerals);
     let mut biggest: Option<(u64, &Expr, Timeline)> = None;
     for (index, term) in system.inputs.iter().enumerate() {
         let watch = Watch::new(limits.clone());

@@ -7,11 +7,12 @@ mod results;
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
 
+use trs_host::term::{self, Allowance};
 use trs_host::{Options, Watch};
-use trs_lang::{Notation, System, TermParser, printable};
+use trs_lang::{Abridger, Notation, System, TermParser, printable};
 
-use super::flags::{EngineFlags, LimitFlags};
-use super::input::Source;
+use super::flags::{EngineFlags, LimitFlags, NotationFlags};
+use super::input::{Source, Unknowns};
 use super::printer::{Print, Printer};
 use super::runner::Runner;
 use super::statistics::Statistics;
@@ -43,6 +44,8 @@ pub struct Args {
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
+    notation: NotationFlags,
+    #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
     limits: LimitFlags,
@@ -57,7 +60,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let options = args.engine.options()?;
     let mut dialogue = Dialogue {
         args,
-        rules: LoadedRules::read(&args.source, options.clone())?,
+        rules: LoadedRules::read(args, options.clone())?,
         options,
         results: NamedResults::default(),
         is_tracing: false,
@@ -96,7 +99,8 @@ struct LoadedRules {
 }
 
 impl LoadedRules {
-    fn read(source: &Source, options: Options) -> Result<Self, Failure> {
+    fn read(args: &Args, options: Options) -> Result<Self, Failure> {
+        let (source, numerals) = (&args.source, args.notation.numerals);
         let system = Arc::new(source.load()?);
         let rules = figures::counted(system.rules.len() as u64, "rule");
         terminal::say(&format!(
@@ -105,8 +109,8 @@ impl LoadedRules {
         ));
         Ok(Self {
             parser: TermParser::new(&system),
-            notation: Notation::new(&system),
-            printer: Printer::new(&system, Print::Term, false, false),
+            notation: Notation::new(&system).with_numerals(numerals),
+            printer: Printer::new(&system, Print::Term, false, numerals),
             runner: Runner::new(&system, options),
             system,
         })
@@ -165,7 +169,13 @@ impl Dialogue<'_> {
     }
 
     fn is_comment(&self, line: &str) -> bool {
-        line.starts_with(['%', '#', ';']) && self.rules.parser.parse("", line).is_err()
+        let (system, parser) = (&self.rules.system, &self.rules.parser);
+        let is_length =
+            system.format.has_builtins() && line.starts_with('#') && first_word(line).0 != "#";
+        let is_term = || {
+            (self.results.expand(system, line)).is_ok_and(|term| parser.parse("", &term).is_ok())
+        };
+        line.starts_with(['%', '#', ';']) && !is_length && !is_term()
     }
 
     fn obey(&mut self, line: &str) -> Result<Next, Failure> {
@@ -177,7 +187,7 @@ impl Dialogue<'_> {
             (":quit" | ":q", "") => return Ok(Next::Quit),
             (":help", "") => output::write(None, HELP.as_bytes())?,
             (":reload", "") => {
-                self.rules = LoadedRules::read(&self.args.source, self.options.clone())
+                self.rules = LoadedRules::read(self.args, self.options.clone())
                     .map_err(|failure| failure.with_note("the earlier rules stay in use"))?;
             }
             (":trace", "") => {
@@ -221,24 +231,28 @@ impl Dialogue<'_> {
         let rules = &self.rules;
         let text = self.results.expand(&rules.system, text)?;
         let term = rules.parser.parse("<prompt>", &text)?;
-        let limits = self.args.limits.counted_from_now();
-        if is_traced {
-            Tracer::new(&rules.system, &[], trace::MAX_SYMBOLS)?
-                .trace(term.root(), limits.clone())?;
-        }
-        // A traced term is run again, which costs little beside its trace, to have its result.
-        let watch = Watch::new(limits);
-        let outcome = rules.runner.normalise(term.root(), &watch)?;
+        Unknowns::of(std::slice::from_ref(&term)).note();
+        let watch = Watch::new(self.args.limits.counted_from_now());
         let name = name.map_or_else(|| self.results.next_name(), String::from);
-        if !is_traced {
-            if io::stdin().is_terminal() && io::stdout().is_terminal() {
-                output::write(None, format!("${name} = ").as_bytes())?;
-            }
-            rules.printer.print(&outcome, &watch)?;
-            let mut statistics = Statistics::default();
-            statistics.add(&outcome);
-            terminal::say(&statistics.to_string());
+        if is_traced {
+            let abridger = Abridger::new(&rules.system, trace::MAX_SYMBOLS)
+                .with_numerals(self.args.notation.numerals);
+            let tracer = Tracer::new(&rules.system, &[], abridger)?;
+            return tracer.trace(term.root(), &watch, |result| {
+                let mut allowance = Allowance::beside(0, &watch);
+                (self.results).keep(name, |text| {
+                    term::write(result, &rules.notation, text, &mut allowance)
+                });
+            });
         }
+        let outcome = rules.runner.normalise(term.root(), &watch)?;
+        if io::stdin().is_terminal() && io::stdout().is_terminal() {
+            output::write(None, format!("${name} = ").as_bytes())?;
+        }
+        rules.printer.print(&outcome, &watch)?;
+        let mut statistics = Statistics::default();
+        statistics.add(&outcome);
+        terminal::say(&statistics.to_string());
         (self.results).keep(name, |text| {
             outcome.normal_form.write(&rules.notation, text, &watch)
         });

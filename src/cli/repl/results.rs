@@ -3,11 +3,12 @@
 //! They are kept as text, so that they outlive `:reload` and are checked like any other input.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io;
 
 use trs_lang::{Format, System};
 
 use crate::cli::Failure;
+use crate::cli::printer::Capped;
 
 /// A shared term may be far larger as text than in memory.
 const MAX_BYTES: usize = 4 << 20;
@@ -31,11 +32,13 @@ impl NamedResults {
     }
 
     /// Keeps the text that `write` gives, under `name` and as the latest result.
-    pub fn keep(&mut self, name: String, write: impl FnOnce(&mut CappedText) -> io::Result<()>) {
-        let mut text = CappedText(Vec::new());
-        let text = write(&mut text)
-            .ok()
-            .and_then(|()| String::from_utf8(text.0).ok());
+    pub fn keep(&mut self, name: String, write: impl FnOnce(&mut Capped<'_>) -> io::Result<()>) {
+        let mut bytes = Vec::new();
+        let written = write(&mut Capped {
+            text: &mut bytes,
+            most: MAX_BYTES,
+        });
+        let text = written.ok().and_then(|()| String::from_utf8(bytes).ok());
         self.count += usize::from(name == self.next_name());
         self.texts.insert(String::new(), text.clone());
         self.texts.insert(name, text);
@@ -60,6 +63,8 @@ impl NamedResults {
             if is_in_symbol(system, term, at) {
                 expanded.push(SIGIL);
                 expanded += name;
+            } else if system.format.has_builtins() {
+                expanded.extend(["(", self.text(name)?, ")"]);
             } else {
                 expanded += self.text(name)?;
             }
@@ -100,20 +105,4 @@ fn is_in_symbol(system: &System, term: &str, position: usize) -> bool {
         .declared()
         .iter()
         .any(|decl| Some(decl.name.as_str()) == word)
-}
-
-/// Fails once it holds too much.
-pub struct CappedText(Vec<u8>);
-
-impl Write for CappedText {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0.len() + bytes.len() > MAX_BYTES {
-            return Err(io::ErrorKind::FileTooLarge.into());
-        }
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

@@ -1,15 +1,21 @@
 //! Runs the observer's instructions. Its stacks are vectors, so only memory bounds their depth.
 
-use rustc_hash::FxHashMap;
-use trs_kernels::{Symbol, Term};
-use trs_lang::{ExprRef, Head};
+mod doubt;
+mod input;
+mod operations;
+mod recursion;
+
+use trs_kernels::Term;
+use trs_lang::ExprRef;
 
 use super::census::Census;
-use super::firing::Firing;
+use super::firing::{Firing, Substitution};
 use super::heap::CountedHeap;
-use super::rulebook::{Directive, Rulebook};
-use crate::term::{Allowance, TermRef, View, equal};
+use super::rulebook::{Directive, FrameSlot, Rulebook};
+use crate::term::{TermRef, View};
 use crate::{Error, Watch};
+pub use doubt::Doubt;
+use input::InputWalk;
 
 /// The calls between two looks at the clock.
 const CALLS_PER_TURN: u32 = 1 << 14;
@@ -38,9 +44,7 @@ struct Activation {
 
 pub struct ObservedRun<'a> {
     rulebook: &'a Rulebook<'a>,
-    input: Box<dyn Iterator<Item = Head> + 'a>,
-    /// How many subterms of the input wait in the first slots for their parent.
-    waiting: usize,
+    input: InputWalk<'a>,
     done: bool,
     heap: CountedHeap<'a>,
     slots: Vec<TimedTerm>,
@@ -48,24 +52,25 @@ pub struct ObservedRun<'a> {
     current: Activation,
     open_conditions: usize,
     pub census: Census,
+    /// Whether to stop after each condition, with a [`doubt`](Self::doubt) if there is one.
+    pub examines_conditions: bool,
+    pub doubt: Option<Doubt<'a>>,
 }
 
 impl<'a> ObservedRun<'a> {
     pub fn new(rulebook: &'a Rulebook<'a>, term: ExprRef<'a>, watch: &'a Watch) -> Self {
-        let mut census = Census::new();
-        let nodes = term.subterms().filter(|subterm| subterm.size() > 1).count();
-        census.timeline.record(0, 0, nodes as i64);
         Self {
             rulebook,
-            input: Box::new(term.postfix()),
-            waiting: 0,
+            input: InputWalk::new(term),
             done: false,
             heap: CountedHeap::new(&rulebook.core, watch),
             slots: Vec::new(),
             callers: Vec::new(),
             current: Activation::default(),
             open_conditions: 0,
-            census,
+            census: Census::new(),
+            examines_conditions: false,
+            doubt: None,
         }
     }
 
@@ -75,42 +80,33 @@ impl<'a> ObservedRun<'a> {
 
     /// The rewrite at which [`advance`](Self::advance) has stopped.
     pub fn firing(&self) -> Firing<'_> {
-        let rule = self.current.rule as usize;
-        let frame = &self.slots[self.current.base..];
-        let bindings = self.rulebook.bindings[rule].iter();
         Firing {
             number: self.census.rewrites,
-            rule: &self.rulebook.system.rules[rule],
+            rule: &self.rulebook.system.rules[self.current.rule as usize],
             open_conditions: self.open_conditions,
-            heap: &self.heap,
-            bindings: bindings
-                .map(|slot| slot.map(|slot| frame[slot as usize].term))
-                .collect(),
+            substitution: self.substitution(&self.current, FrameSlot::MAX),
+        }
+    }
+
+    /// Of the rule that `frame` is trying, for the variables in the slots before `end`.
+    fn substitution(&self, frame: &Activation, end: FrameSlot) -> Substitution<'_> {
+        let value = |slot: &Option<FrameSlot>| {
+            let slot = slot.filter(|&slot| slot < end)?;
+            Some(self.at(self.slots[frame.base + slot as usize].term))
+        };
+        let rule = frame.rule as usize;
+        Substitution {
+            variables: &self.rulebook.system.rules[rule].variables,
+            values: self.rulebook.bindings[rule].iter().map(value).collect(),
         }
     }
 
     pub fn normal_form(&self) -> TermRef<'_, CountedHeap<'a>> {
-        self.heap.at(self.slots[0].term)
+        self.at(self.slots[0].term)
     }
 
-    /// The rule of the outermost call that is recursive and still at work. The busiest rules are
-    /// seldom the culprit: they are the helpers that it keeps calling.
-    pub fn recursing_rule(&self) -> Option<usize> {
-        let head = |call: &Activation| self.rulebook.system.rules[call.rule as usize].head();
-        let calls = || {
-            let all = self.callers.iter().chain([&self.current]);
-            all.filter(|call| call.event > self.census.events / 4)
-        };
-        let mut nesting = FxHashMap::<Symbol, usize>::default();
-        for call in calls() {
-            *nesting.entry(head(call)).or_default() += 1;
-        }
-        let is_loop = |call: &Activation| {
-            call.rewrites > self.census.rules_fired() as u64
-                && self.census.rewrites_of(call.rule) > 1
-        };
-        let found = calls().find(|call| nesting[&head(call)] > 1 || is_loop(call));
-        found.map(|call| call.rule as usize)
+    pub fn at(&self, term: Term) -> TermRef<'_, CountedHeap<'a>> {
+        self.heap.at(term)
     }
 
     /// Runs for a while, but not past rewrite number `stop_at`.
@@ -160,28 +156,59 @@ impl<'a> ObservedRun<'a> {
                     }
                     continue;
                 }
-                Directive::Open { rule, nodes } => {
+                Directive::TestNumber {
+                    slot,
+                    value,
+                    otherwise,
+                } => {
+                    if self.slots[slot_at(slot)].term != value {
+                        frame.address = otherwise as usize;
+                    }
+                    continue;
+                }
+                Directive::Open { rule } => {
                     self.open_conditions += 1;
-                    self.census.timeline.record(frame.sweep, 0, nodes.into());
                     self.census.tried(rule);
                     (frame.event, frame.rule) = (self.census.events, rule);
                     continue;
                 }
-                Directive::Close { left, right } => {
+                Directive::Close { index, left, right } => {
                     self.open_conditions -= 1;
-                    let [left, right] = [left, right].map(|slot| self.slots[slot_at(slot)].ready);
-                    frame.sweep = frame.sweep.max(left).max(right);
+                    if self.examines_conditions {
+                        self.doubt = self.examine(frame, index as usize, [left, right]);
+                        // It has walked the sides, so the clock is due a look.
+                        break;
+                    }
                     continue;
                 }
-                Directive::Fire { rule, nodes } => {
+                Directive::Wait { slot } => {
+                    frame.sweep = frame.sweep.max(self.slots[slot_at(slot)].ready);
+                    continue;
+                }
+                Directive::Fire { rule } => {
                     frame.sweep += 1;
                     frame.rewrites += 1;
-                    self.census.timeline.record(frame.sweep, 1, nodes.into());
+                    self.census.timeline.record(frame.sweep, 1, 0);
                     self.census.fired(rule);
                     (frame.event, frame.rule) = (self.census.events, rule);
                     if self.census.rewrites == stop_at {
                         break;
                     }
+                    continue;
+                }
+                Directive::Grow { nodes } => {
+                    self.census.timeline.record(frame.sweep, 0, nodes.into());
+                    continue;
+                }
+                Directive::Number { value, to } => {
+                    self.slots[slot_at(to)] = TimedTerm {
+                        term: value,
+                        ready: 0,
+                    };
+                    continue;
+                }
+                Directive::Native { operation, at } => {
+                    self.slots[slot_at(at)] = self.native(operation, slot_at(at), frame.sweep)?;
                     continue;
                 }
                 Directive::Retain { slot, references } => {
@@ -229,13 +256,14 @@ impl<'a> ObservedRun<'a> {
                 }
                 // With no caller to return to, the default frame leads back here.
                 Directive::Input => {
-                    let Some(Head::Symbol(symbol)) = self.input.next() else {
+                    let Some((symbol, sweep)) = self.next_call_of_input()? else {
                         self.done = true;
                         break;
                     };
                     let callee = rulebook.procedures[symbol.index()];
-                    frame.base = self.waiting - callee.arity as usize;
-                    self.waiting = frame.base + 1;
+                    frame.base = self.input.waiting - callee.arity as usize;
+                    frame.sweep = sweep;
+                    self.input.waiting = frame.base + 1;
                     callee
                 }
             };
@@ -247,16 +275,6 @@ impl<'a> ObservedRun<'a> {
             calls_left -= 1;
         }
         Ok(())
-    }
-
-    fn are_equal(&mut self, left: Term, right: Term) -> Result<bool, Error> {
-        let held = size_of::<Term>() * self.heap.words()
-            + size_of_val(&self.slots[..])
-            + size_of_val(&self.callers[..]);
-        let mut scratch = Allowance::beside(held, self.heap.allowance.watch());
-        let answer = equal(self.heap.at(left), self.heap.at(right), &mut scratch)?;
-        self.heap.allowance.step(scratch.steps() as usize)?;
-        Ok(answer)
     }
 
     #[inline(always)]
