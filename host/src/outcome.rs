@@ -47,4 +47,15 @@ impl DeviceStats {
         self.peak_nodes = self.peak_nodes.max(other.peak_nodes);
         self.gpu_rewrites = self.gpu_rewrites.saturating_add(other.gpu_rewrites);
     }
+
+    /// Those of one of the terms that were on the device together. The first gets all the sweeps
+    /// and launches, so that sums are right.
+    pub(crate) fn take_for_term(&mut self, gpu_rewrites: u64) -> Self {
+        let own = Self {
+            gpu_rewrites,
+            ..self.clone()
+        };
+        (self.sweeps, self.launches) = (0, 0);
+        own
+    }
 }

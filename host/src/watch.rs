@@ -65,12 +65,15 @@ impl Watch {
         let before = self
             .rewrites
             .update(Relaxed, Relaxed, |total| total.saturating_add(rewrites));
-        match self.limits.max_rewrites {
-            Some(max) if before.saturating_add(rewrites) > max => {
-                Err(Error::Limit(Limit::Rewrites))
-            }
-            _ => self.check(),
+        if self.is_past_limit(before.saturating_add(rewrites)) {
+            return Err(Error::Limit(Limit::Rewrites));
         }
+        self.check()
+    }
+
+    /// Whether one term may not take so many rewrites.
+    pub fn is_past_limit(&self, rewrites: u64) -> bool {
+        self.limits.max_rewrites.is_some_and(|max| rewrites > max)
     }
 
     /// Waits for a turn. Blocking would put this thread at the mercy of another's deadline.

@@ -54,7 +54,7 @@ impl Chain {
     /// The function of the helper `fill`.
     #[inline(always)]
     pub fn resume<M: Machine>(machine: &mut M, [first, last, hole, value]: [Term; 4]) -> Term {
-        machine.fill(last, hole.payload() as usize, value);
+        machine.fill_later(last, hole.payload() as usize, value);
         first
     }
 }

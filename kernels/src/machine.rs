@@ -105,6 +105,12 @@ pub trait Machine: Sized {
 
     /// Replaces the [`Term::HOLE`] at `index` of a node. Only an optimised program has holes.
     fn fill(&mut self, node: Term, index: usize, value: Term);
+
+    /// [`fill`](Self::fill) for a node that an earlier step built.
+    #[inline(always)]
+    fn fill_later(&mut self, node: Term, index: usize, value: Term) {
+        self.fill(node, index, value);
+    }
 }
 
 /// The words beside its arguments that [`Machine::may_run`] allows for each deferred call.

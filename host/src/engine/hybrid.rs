@@ -7,9 +7,12 @@ use trs_compiler::Program;
 use trs_lang::System;
 
 use super::{Normalise, OnCpu};
+use crate::cpu::Progress;
 use crate::gpu::GpuRules;
 use crate::hybrid::Hybrid;
-use crate::{Engine, Error, Options, Outcome, Snapshot, Watch};
+use crate::{
+    DeviceStats, Engine, Error, Limit, Limits, NormalForm, Options, Outcome, Snapshot, Watch,
+};
 
 pub struct OnBoth {
     pub host: OnCpu,
@@ -24,17 +27,58 @@ impl OnBoth {
         }
     }
 
-    /// Goes on with a term whose time began at `clock`.
-    pub fn finish(&self, term: Snapshot, clock: Instant, watch: &Watch) -> Result<Outcome, Error> {
-        let options = &self.host.rules.options;
-        let hybrid = Hybrid {
+    fn with_hybrid<T>(
+        &self,
+        watch: &Watch,
+        work: impl FnOnce(Hybrid<'_>) -> T,
+    ) -> Result<T, Error> {
+        Ok(work(Hybrid {
             cpu: &self.host.cpu,
             code: &self.host.rules.code,
             device: self.gpu.device(watch)?,
             load: &|watch| self.gpu.tuned(watch),
-            options,
+            options: &self.host.rules.options,
+        }))
+    }
+
+    /// Goes on with a term whose time began at `clock`.
+    pub fn finish(&self, term: Snapshot, clock: Instant, watch: &Watch) -> Result<Outcome, Error> {
+        let (normal_form, stats) = self.with_hybrid(watch, |hybrid| hybrid.run(term, watch))??;
+        Ok(self.outcome(normal_form, stats, clock, watch))
+    }
+
+    /// Goes on with one of the terms that left the device together, with its share of the statistics.
+    fn finish_alone(
+        &self,
+        term: Progress,
+        mut stats: DeviceStats,
+        clock: Instant,
+        limits: &Limits,
+    ) -> Result<Outcome, Error> {
+        let watch = Watch::new(limits.clone());
+        if watch.count(stats.gpu_rewrites) == Err(Error::Limit(Limit::Rewrites)) {
+            return Err(Error::Limit(Limit::Rewrites));
+        }
+        let normal_form = match term {
+            Progress::Done(normal_form) => normal_form,
+            Progress::Paused(term) => {
+                let (normal_form, later) =
+                    self.with_hybrid(&watch, |hybrid| hybrid.run(term, &watch))??;
+                stats.add(&later);
+                normal_form
+            }
         };
-        let (normal_form, stats) = hybrid.run(term, watch)?;
+        Ok(self.outcome(normal_form, stats, clock, &watch))
+    }
+
+    fn outcome(
+        &self,
+        normal_form: NormalForm,
+        stats: DeviceStats,
+        clock: Instant,
+        watch: &Watch,
+    ) -> Outcome {
+        let options = &self.host.rules.options;
         let mut outcome = self.host.outcome(normal_form, clock.elapsed(), watch);
         let compile_seconds = self.gpu.take_compile_time().as_secs_f64();
         outcome.compile_seconds += compile_seconds;
@@ -44,7 +88,7 @@ impl OnBoth {
         if options.engine == Engine::Hybrid || stats.launches > 0 {
             (outcome.engine, outcome.device) = (Engine::Hybrid, Some(stats));
         }
-        Ok(outcome)
+        outcome
     }
 }
 
@@ -57,5 +101,25 @@ impl Normalise for OnBoth {
     fn normalise(&self, start: Snapshot, watch: &Watch) -> Result<Outcome, Error> {
         self.prepare(watch)?;
         self.finish(start, Instant::now(), watch)
+    }
+
+    fn normalise_together(&self, starts: &[Snapshot], watch: &Watch) -> Vec<Option<Outcome>> {
+        let mut outcomes = Vec::with_capacity(starts.len());
+        let (is_prepared, mut clock) = (self.prepare(watch).is_ok(), Instant::now());
+        if is_prepared
+            && let Ok(Some(mut departure)) =
+                self.with_hybrid(watch, |it| it.run_together(starts, watch))
+        {
+            for (term, rewrites) in departure.terms {
+                let stats = departure.stats.take_for_term(rewrites);
+                let Ok(outcome) = self.finish_alone(term, stats, clock, &watch.limits) else {
+                    break;
+                };
+                outcomes.push(Some(outcome));
+                clock = Instant::now();
+            }
+        }
+        outcomes.resize_with(starts.len(), || None);
+        outcomes
     }
 }

@@ -21,7 +21,7 @@ mod paper;
 mod ptx;
 mod rules;
 mod source;
-pub(crate) mod tuned;
+pub mod tuned;
 
 pub use device::{Buffer, Device, Module, Session, Word, driver_version, is_driver_busy};
 pub use ptx::{PtxCompiler, PtxRustc, write_rust_cuda_project};

@@ -7,12 +7,12 @@ mod thresholds;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{slice, thread};
 
 use trs_kernels::gpu::tuned::Tuned;
 
-use self::stay::{End, Stay};
+use self::stay::{Departure, Stay};
 use self::thresholds::Thresholds;
 pub use self::thresholds::WORTH_A_DEVICE;
 use crate::cpu::{Code, Cpu, Progress};
@@ -54,6 +54,23 @@ impl Hybrid<'_> {
                 Progress::Paused(term) => journey.leg(term)?,
             };
         }
+    }
+
+    /// Gives many terms one stay on the device, if together they are wide.
+    pub fn run_together(&self, starts: &[Snapshot], watch: &Watch) -> Option<Departure> {
+        let thresholds = Thresholds::new(self.device.lanes(), self.options.stress);
+        if starts.len() < 2 || starts.iter().map(Snapshot::ready).sum::<usize>() < thresholds.wide {
+            return None;
+        }
+        let stay = Stay {
+            module: (self.load)(watch).ok()?,
+            program: self.code.program(),
+            options: self.options,
+            thresholds: &thresholds,
+            rival_rate: 0.0,
+        };
+        // SAFETY: the module is for the program of the code, as the terms are.
+        unsafe { stay.run(starts, watch) }.ok()
     }
 }
 
@@ -162,11 +179,10 @@ impl<'a> Journey<'a, '_> {
     }
 
     fn stay(&mut self, module: &Module<Tuned>, term: Snapshot) -> Result<Progress, Error> {
-        let program = self.hybrid.code.program();
         let stay = Stay {
             module,
-            program,
-            stress: self.hybrid.options.stress,
+            program: self.hybrid.code.program(),
+            options: self.hybrid.options,
             thresholds: &self.thresholds,
             rival_rate: if self.is_optional() {
                 self.cpu_rate
@@ -176,12 +192,12 @@ impl<'a> Journey<'a, '_> {
         };
         let before = self.watch.rewrites();
         // SAFETY: the module is for the program of the code, from which the term has come.
-        let End {
-            term: later,
+        let Departure {
+            mut terms,
             full,
             stats,
             overhead,
-        } = match unsafe { stay.run(&term, self.watch) } {
+        } = match unsafe { stay.run(slice::from_ref(&term), self.watch) } {
             Ok(end) => end,
             Err(error) => {
                 // Rewriting is pure, so what the device has lost can be done again.
@@ -193,17 +209,10 @@ impl<'a> Journey<'a, '_> {
         };
         drop(term);
         self.overhead += overhead;
-        self.stats.sweeps += stats.sweeps;
-        self.stats.launches += stats.launches;
-        self.stats.peak_nodes = self.stats.peak_nodes.max(stats.peak_nodes);
-        self.stats.gpu_rewrites = self.stats.gpu_rewrites.saturating_add(stats.gpu_rewrites);
-        match full {
-            Some(limit) => self.give_up(later, Error::Limit(limit)),
-            None if later.root.is_pending() => Ok(Progress::Paused(later)),
-            None => Ok(Progress::Done(NormalForm::from_snapshot(
-                Arc::clone(program),
-                later,
-            ))),
+        self.stats.add(&stats);
+        match (terms.remove(0).0, full) {
+            (Progress::Paused(later), Some(limit)) => self.give_up(later, Error::Limit(limit)),
+            (progress, _) => Ok(progress),
         }
     }
 

@@ -9,6 +9,7 @@ use trs_compiler::Variant::Optimised;
 use super::Hybrid;
 use super::stay::Stay;
 use super::thresholds::Thresholds;
+use crate::cpu::Progress;
 use crate::gpu::Device;
 use crate::gpu::tuned::fixture::{Fixture, INPUTS};
 use crate::{DeviceStats, Engine, Error, Limit, Limits, Options, Watch};
@@ -77,19 +78,19 @@ fn run(input: &str, setting: Setting) -> Result<Ended, Error> {
 
 #[test]
 fn work_that_moves_at_every_chance_is_neither_lost_nor_repeated() {
-    let on_device = |input| {
-        run(
+    for (index, input) in INPUTS.into_iter().enumerate() {
+        let ended = run(
             input,
             Setting {
                 stress: true,
                 ..Setting::default()
             },
         )
-        .unwrap()
-        .stats
-        .gpu_rewrites
-    };
-    assert!(INPUTS.into_iter().map(on_device).sum::<u64>() > 0);
+        .unwrap();
+        // The first few are wide for long enough that each side does a part, in several turns.
+        let is_shared = (1..ended.rewrites).contains(&ended.stats.gpu_rewrites);
+        assert!(index >= 4 || is_shared, "{input}: {ended:?}");
+    }
 }
 
 #[test]
@@ -188,17 +189,16 @@ fn auto_does_not_wait_for_the_kernels() {
 
 #[test]
 fn auto_moves_work_without_losing_any() {
+    let restless = || Setting {
+        auto: true,
+        stress: true,
+        ..Setting::default()
+    };
     for input in INPUTS {
-        run(
-            input,
-            Setting {
-                auto: true,
-                stress: true,
-                ..Setting::default()
-            },
-        )
-        .unwrap();
+        run(input, restless()).unwrap();
     }
+    // The CPU does not wait for the kernels, so on a busy machine it can finish without them.
+    assert!((0..20).any(|_| run(WIDE, restless()).unwrap().stats.gpu_rewrites > 0));
 }
 
 #[test]
@@ -210,12 +210,12 @@ fn a_device_that_is_outpaced_gives_wide_work_back() {
     let stay = Stay {
         module: &fixture.module(&device),
         program: &fixture.program,
-        stress: false,
+        options: &Options::default(),
         // No work is too narrow for a device of no lanes.
         thresholds: &Thresholds::new(0, false),
         rival_rate: f64::INFINITY,
     };
     // SAFETY: the module and the term are of the fixture's program.
-    let end = unsafe { stay.run(&fixture.start, &Watch::default()) }.unwrap();
-    assert!(end.term.root.is_pending() && end.full.is_none());
+    let end = unsafe { stay.run(std::slice::from_ref(&fixture.start), &Watch::default()) }.unwrap();
+    assert!(matches!(end.terms[..], [(Progress::Paused(_), _)]) && end.full.is_none());
 }

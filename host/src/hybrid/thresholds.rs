@@ -7,6 +7,11 @@ use std::time::Duration;
 /// to start and to create a context.
 pub const WORTH_A_DEVICE: Duration = Duration::from_millis(500);
 
+/// About how long so many cells take to reach the host's memory, over PCIe 3 at half its peak.
+pub fn way_back(cells: u32) -> Duration {
+    Duration::from_nanos(2 * u64::from(cells))
+}
+
 pub struct Thresholds {
     /// So many ready calls go to the device.
     pub wide: usize,

@@ -64,7 +64,7 @@ fn the_papers_benchmarks_fit_64_registers_and_use_no_local_memory() {
             .split("Compiling entry function '")
             .filter(|kernel| kernel.starts_with("tuned_"))
             .collect();
-        assert_eq!(kernels.len(), 2, "{report}");
+        assert_eq!(kernels.len(), 5, "{report}");
         for kernel in kernels {
             let number_before = |words| {
                 let (before, _) = kernel.split_once(words).unwrap();

@@ -9,8 +9,6 @@ use crate::cpu::{self, Code, Cpu};
 use crate::gpu::{Device, Module};
 use crate::{Interpreter, Limits, NormalForm, Snapshot, Watch};
 
-const RULES: &str = include_str!("fixture.trs");
-
 /// Every kind of rule, stuck terms, and terms that are normal from the start.
 pub const INPUTS: [&str; 9] = [
     "Sum(Grow(Ten, Zero))",
@@ -32,8 +30,18 @@ pub struct Fixture {
 }
 
 impl Fixture {
+    pub const RULES: &str = include_str!("fixture.trs");
+
     pub fn new(input: &str, variant: Variant) -> Self {
-        let text = format!("{RULES} input {input};");
+        Self::with_rules(Self::RULES, input, variant)
+    }
+
+    pub fn with_numbers(input: &str) -> Self {
+        Self::with_rules(include_str!("numbers.trs"), input, Variant::Optimised)
+    }
+
+    pub fn with_rules(rules: &str, input: &str, variant: Variant) -> Self {
+        let text = format!("{rules} input {input};");
         let system = trs_lang::load_bytes("test", text.as_bytes()).unwrap();
         let program = Arc::new(Program::new(&system, variant));
         Self {

@@ -1,195 +1,192 @@
-//! A snapshot as the cells of a device's heap, and back.
+//! Snapshots as the cells of a device's heap, and back.
 
-use trs_kernels::gpu::tuned::{Head, Link, NO_FRAME, frame_cells};
-use trs_kernels::{Symbol, Term};
+use std::mem;
+use std::sync::Arc;
 
-use crate::{Error, Limit, Snapshot};
+use trs_compiler::Program;
+use trs_kernels::Term;
+use trs_kernels::gpu::tuned::{ANSWER, Head, Link, NO_FRAME, frame_cells};
 
-/// The used part of a space, two words to a cell.
+use super::space::word_of;
+use crate::cpu::Progress;
+use crate::term::{Allowance, Copier, Listed, Unit};
+use crate::{Error, Limit, NormalForm, Snapshot, Watch};
+
+/// Some input terms, each as far as it has been rewritten.
 pub struct Image {
+    /// The used part of the heap, two words to a cell.
     pub words: Vec<Term>,
-    /// The index of the first cell.
-    pub origin: u32,
-    /// The lists of ready frames, or else the normal form alone.
-    pub roots: Vec<Term>,
+    /// The lists of ready frames.
+    pub lists: Vec<Term>,
+    /// For each term its normal form, or else something pending.
+    pub results: Vec<Term>,
 }
 
 impl Image {
-    /// Deals the ready calls out to at most `lists` lists. Fails if it takes more than `max_cells`.
-    pub fn of(snapshot: &Snapshot, arities: &[u32], lists: usize, max_cells: u32) -> Option<Self> {
-        let mut frames = Vec::with_capacity(snapshot.calls.len());
-        // The first cell stays empty: its index stands for no frame.
-        let mut top = 1_u32;
-        for call in &snapshot.calls {
-            frames.push(top);
-            top = top.checked_add(frame_cells(call.args.len()))?;
-        }
-        let mut nodes = Mover {
-            from: snapshot.nodes.clone(),
-            to: vec![Term(0); 2 * top as usize],
-            reads: Unit::WORD,
-            writes: Unit::cell(0),
-            arities,
+    /// Deals the ready calls out to about as many lists as there are `lanes`.
+    pub fn of(
+        terms: &[Snapshot],
+        program: &Program,
+        lanes: usize,
+        watch: &Watch,
+    ) -> Result<Self, Error> {
+        let mut image = Self {
+            // The first cell stays empty: its index stands for no frame.
+            words: vec![Term(0); 2],
+            lists: Vec::new(),
+            results: Vec::with_capacity(terms.len()),
         };
-        let (mut roots, mut ready) = (Vec::new(), 0);
-        for (call, &frame) in snapshot.calls.iter().zip(&frames) {
-            let (args, start) = (snapshot.args(call), 2 * frame as usize);
+        for term in terms {
+            image.add(term, program, lanes.div_ceil(terms.len()), watch)?;
+        }
+        Ok(image)
+    }
+
+    fn add(
+        &mut self,
+        term: &Snapshot,
+        program: &Program,
+        lists: usize,
+        watch: &Watch,
+    ) -> Result<(), Error> {
+        let (mut frames, mut top) = (Vec::with_capacity(term.calls.len()), self.words.len() / 2);
+        for call in &term.calls {
+            frames.push(u32::try_from(top).map_err(|_| Error::Limit(Limit::DeviceMemory))?);
+            top += frame_cells(call.args.len()) as usize;
+        }
+        self.words.resize(2 * top, Term(0));
+        let from = Listed {
+            program,
+            words: term.nodes.clone(),
+            unit: Unit::WORD,
+        };
+        let mut nodes = Copier::new(
+            from,
+            mem::take(&mut self.words),
+            Unit::cell(0),
+            Allowance::beside(0, watch),
+        );
+        let (input, first_list, mut ready) = (self.results.len() as u32, self.lists.len(), 0);
+        for (call, &frame) in term.calls.iter().zip(&frames) {
+            let (args, start) = (term.args(call), word_of(frame));
             let missing = args.iter().filter(|arg| arg.is_pending()).count() as u32;
             for (index, &arg) in args.iter().enumerate() {
                 nodes.to[start + 2 + index] = if arg.is_pending() {
-                    let link = &mut nodes.to[2 * frames[arg.payload() as usize] as usize];
+                    let link = &mut nodes.to[word_of(frames[arg.payload() as usize])];
                     let more = link.0 != Link::NONE.0;
-                    std::mem::replace(
+                    mem::replace(
                         link,
                         Term(Link::new(frame, index as u32, missing == 1, more).0),
                     )
                 } else {
-                    nodes.moved(arg)
+                    nodes.copy(arg)?
                 };
             }
             let head = Head::new(call.symbol, args.len());
             nodes.to[start] = Term(Link::NONE.0);
             nodes.to[start + 1] = Term(if missing == 0 {
                 if ready < lists {
-                    roots.push(Term(Link::NONE.0));
+                    self.lists.push(Term(Link::NONE.0));
                 }
-                let list = &mut roots[ready % lists];
+                let list = &mut self.lists[first_list + ready % lists];
                 ready += 1;
-                head.ready(Link(std::mem::replace(list, Term(Link::to_list(frame).0)).0).frame())
+                let next = mem::replace(list, Term(Link::to_list(frame, input, false).0));
+                head.ready(Link(next.0).frame())
             } else {
                 head.waiting(missing)
             });
         }
-        if !snapshot.root.is_pending() {
-            roots.push(nodes.moved(snapshot.root));
-        }
-        let words = nodes.finish(2 * top as usize);
-        (words.len() / 2 <= max_cells as usize).then_some(Self {
-            words,
-            origin: 0,
-            roots,
-        })
+        self.results.push(match term.root.is_pending() {
+            true => Term(Link::NONE.0),
+            false => nodes.copy(term.root)?,
+        });
+        self.words = nodes.finish()?;
+        Ok(())
     }
 
-    /// Leaves the garbage behind.
-    pub fn into_snapshot(self, arities: &[u32]) -> Result<Snapshot, Error> {
-        let cells = Unit::cell(self.origin);
-        let mut to = Vec::new();
-        to.try_reserve_exact(self.words.len())
-            .map_err(|_| Error::Limit(Limit::Memory))?;
-        let mut heap = Mover {
-            from: self.words,
-            to,
-            reads: cells,
-            writes: Unit::WORD,
-            arities,
+    /// A term with calls left becomes a snapshot.
+    pub fn into_terms(
+        mut self,
+        program: &Arc<Program>,
+        watch: &Watch,
+    ) -> Result<Vec<Progress>, Error> {
+        let mut lists = mem::take(&mut self.lists);
+        lists.sort_by_key(|list| Link(list.0).input());
+        let mut paused = Vec::new();
+        for lists in lists.chunk_by(|one, other| Link(one.0).input() == Link(other.0).input()) {
+            paused.push(self.take_snapshot(lists, program, watch)?);
+        }
+        let mut paused = paused.into_iter().map(Progress::Paused);
+        let progress =
+            |normal_form: Option<_>| normal_form.map(Progress::Done).or_else(|| paused.next());
+        let terms = self.into_normal_forms(program).into_iter().map(progress);
+        Ok(terms
+            .collect::<Option<_>>()
+            .expect("a term that is not normal has a ready call"))
+    }
+
+    /// The normal form of each term that has one, in the cells where it lies.
+    pub fn into_normal_forms(self, program: &Arc<Program>) -> Vec<Option<NormalForm>> {
+        let words = Arc::new(self.words);
+        let in_place = |root| {
+            NormalForm::in_words(Arc::clone(program), Arc::clone(&words), Unit::cell(0), root)
         };
-        let mut snapshot = Snapshot::default();
+        let results = self.results.into_iter();
+        results
+            .map(|root| (!root.is_pending()).then(|| in_place(root)))
+            .collect()
+    }
+
+    /// Ruins the cells of the term that has these lists. No other term shares them.
+    fn take_snapshot(
+        &mut self,
+        lists: &[Term],
+        program: &Program,
+        watch: &Watch,
+    ) -> Result<Snapshot, Error> {
         let mut ready = Vec::new();
-        for root in self.roots {
-            if !root.is_pending() {
-                snapshot.root = heap.moved(root);
-                continue;
-            }
-            let mut frame = Link(root.0).frame();
+        for list in lists {
+            let mut frame = Link(list.0).frame();
             while frame != NO_FRAME {
                 ready.push(frame);
-                let word = heap.from[cells.start(frame.into()) + 1];
+                let word = self.words[word_of(frame) + 1];
                 frame = Head::next(word.0).expect("a frame on a list is ready");
             }
         }
+        let from = Listed {
+            program,
+            words: &mut self.words[..],
+            unit: Unit::cell(0),
+        };
+        let mut heap = Copier::new(from, Vec::new(), Unit::WORD, Allowance::beside(0, watch));
+        let (mut snapshot, mut args) = (Snapshot::default(), Vec::new());
 
         // Handing each call to its consumers, as the kernel does with results, sorts them.
-        let mut args = Vec::new();
         while let Some(frame) = ready.pop() {
-            let start = cells.start(frame.into());
-            let symbol = Head::of_word(heap.from[start + 1].0).symbol();
-            for index in 0..heap.arity(symbol) {
-                args.push(heap.moved(heap.from[start + 2 + index]));
-            }
-            let call = snapshot.push_call(symbol, args.drain(..));
-            let mut link = Link(heap.from[start].0);
+            let (words, start) = (&mut *heap.from.words, word_of(frame));
+            let symbol = Head::of_word(words[start + 1].0).symbol();
+            let mut link = Link(words[start].0);
+            let value = if symbol == ANSWER {
+                words[start + 2]
+            } else {
+                for index in 0..program.arity(symbol) {
+                    args.push(heap.copy(heap.from.words[start + 2 + index])?);
+                }
+                snapshot.push_call(symbol, args.drain(..))
+            };
             if link == Link::NONE {
-                snapshot.root = call;
+                snapshot.root = heap.copy(value)?;
             }
             while link != Link::NONE {
-                let consumer = &mut heap.from[cells.start(link.frame().into())..];
+                let consumer = &mut heap.from.words[word_of(link.frame())..];
                 consumer[1].0 = consumer[1].0.wrapping_add(Head::ARRIVAL);
                 if Head::missing(consumer[1].0) == 0 {
                     ready.push(link.frame());
                 }
-                link = Link(std::mem::replace(&mut consumer[link.word() as usize], call).0);
+                link = Link(mem::replace(&mut consumer[link.word() as usize], value).0);
             }
         }
-        snapshot.nodes = heap.finish(0);
-        snapshot.nodes.shrink_to_fit();
+        snapshot.nodes = heap.finish()?;
         Ok(snapshot)
-    }
-}
-
-/// What the payload of a boxed term counts.
-#[derive(Clone, Copy)]
-struct Unit {
-    words: usize,
-    origin: u64,
-}
-
-impl Unit {
-    const WORD: Self = Self {
-        words: 1,
-        origin: 0,
-    };
-
-    fn cell(origin: u32) -> Self {
-        Self {
-            words: 2,
-            origin: origin.into(),
-        }
-    }
-
-    fn start(self, payload: u64) -> usize {
-        (payload - self.origin) as usize * self.words
-    }
-}
-
-/// Copies nodes from one layout to another, each once and without recursion.
-struct Mover<'a> {
-    /// The first word of a node that has moved is a marker with its new payload.
-    from: Vec<Term>,
-    to: Vec<Term>,
-    reads: Unit,
-    writes: Unit,
-    arities: &'a [u32],
-}
-
-impl Mover<'_> {
-    fn arity(&self, symbol: Symbol) -> usize {
-        self.arities[symbol.index()] as usize
-    }
-
-    /// Moves the term's own node, and leaves those below it to [`finish`](Self::finish).
-    fn moved(&mut self, term: Term) -> Term {
-        if !term.is_boxed() {
-            return term;
-        }
-        let start = self.reads.start(term.payload());
-        if !self.from[start].is_marker() {
-            let (place, arity) = (self.to.len(), self.arity(term.head()));
-            self.to.extend_from_slice(&self.from[start..start + arity]);
-            self.to
-                .resize(place + arity.next_multiple_of(self.writes.words), Term(0));
-            self.from[start] =
-                Term::marker(self.writes.origin + (place / self.writes.words) as u64);
-        }
-        term.with_payload(self.from[start].marker_content())
-    }
-
-    /// `scan` is where the first node went.
-    fn finish(mut self, mut scan: usize) -> Vec<Term> {
-        while scan < self.to.len() {
-            self.to[scan] = self.moved(self.to[scan]);
-            scan += 1;
-        }
-        self.to
     }
 }

@@ -1,27 +1,37 @@
-//! The host's half of the tuned schedule: when to launch, to collect and to grow.
+//! The host's half of the tuned schedule.
 
+mod answer;
+mod collect;
 #[cfg(test)]
 pub(crate) mod fixture;
 mod image;
 mod plan;
+mod room;
+mod space;
 mod store;
 #[cfg(test)]
 mod tests;
 
-use trs_compiler::{Program, emitted_bounds};
-use trs_kernels::gpu::tuned::Tuned;
-use trs_kernels::{RuleSet, Term};
+use std::sync::Arc;
 
-use self::image::Image;
-use self::plan::Plan;
-pub use self::plan::Tuning;
+use trs_compiler::Program;
+use trs_kernels::Term;
+use trs_kernels::gpu::tuned::Tuned;
+
+use self::answer::Answers;
+pub use self::image::Image;
+use self::plan::LaunchPlan;
+pub use self::plan::Settings;
+use self::room::Housekeeper;
+use self::space::{Space, word_of};
 use self::store::Store;
-use super::{Buffer, Session};
-use crate::{DeviceStats, Error, Interpreter, Limit, Snapshot, Watch};
+use super::Session;
+use crate::cpu::Progress;
+use crate::{DeviceStats, Error, Limit, NormalForm, Snapshot, Watch};
 
 /// Where a run stands between two launches. In each case it can be read back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+pub enum Standing {
     /// About this many lanes have work.
     Running {
         width: u32,
@@ -31,125 +41,181 @@ pub enum Status {
     Full(Limit),
 }
 
-/// One term on a device.
-pub struct Run<'a> {
+/// One or more input terms on a device.
+pub struct TunedRun<'a> {
     session: &'a Session<'a, Tuned>,
+    program: &'a Arc<Program>,
     store: Store<'a>,
-    arities: Vec<u32>,
-    /// The space that the last collection emptied.
-    spare: Option<Buffer<'a, Term>>,
-    /// The cells that survived it.
-    live: u32,
-    /// The limit that keeps the spaces from growing further.
+    housekeeper: Housekeeper<'a>,
+    /// The limit that keeps the heap from growing without end.
     ceiling: Limit,
     stats: DeviceStats,
 }
 
-impl<'a> Run<'a> {
+impl<'a> TunedRun<'a> {
     /// # Safety
-    /// The session runs the rule functions of `program`, and the snapshot is of that program.
+    /// The session runs the rule functions of `program`, and the terms are of that program.
     pub unsafe fn new(
         session: &'a Session<'a, Tuned>,
-        program: &Program,
-        tuning: Tuning,
-        snapshot: &Snapshot,
+        program: &'a Arc<Program>,
+        settings: Settings,
+        terms: &[Snapshot],
+        watch: &Watch,
     ) -> Result<Self, Error> {
-        let arities: Vec<_> = program
-            .arities()
-            .iter()
-            .map(|&arity| arity as u32)
-            .collect();
-        let (device, free) = (session.device(), session.free_memory()?);
-        let ceiling = session.ceiling()?;
-        let bytes = free.saturating_sub(size_of_val(&*arities));
-        // The session may run either form of the rules.
-        let words = emitted_bounds(program)
-            .words
-            .max(Interpreter::new(program).bounds().words);
-        let plan = Plan::new(tuning, device, words, bytes).ok_or(Error::Limit(ceiling))?;
-        let image = Image::of(snapshot, &arities, plan.lanes() as usize, plan.max_cells);
-        let image = image.ok_or(Error::Limit(ceiling))?;
-        let live = (image.words.len() / 2) as u32;
-        let warps = plan.max_warps.min(image.roots.len() as u32);
-        let cells = plan.space_for(u64::from(live) + plan.allowance(warps, live));
+        let (device, ceiling) = (session.device(), session.ceiling()?);
+        let resident = session.resident_threads(Tuned::REWRITE)?;
+        let plan = LaunchPlan::new(settings, device, resident, Space::affordable(session)?);
+        let image = Image::of(terms, program, plan.lanes() as usize, watch)?;
+        let store = Store::new(session, plan, program, &image)?;
         Ok(Self {
             session,
-            store: Store::new(session, plan, &arities, &image, cells)?,
-            arities,
-            spare: None,
-            live,
+            program,
+            housekeeper: Housekeeper::new(session, &store),
             ceiling,
             stats: DeviceStats {
                 name: device.name().into(),
                 real: device.is_real(),
-                peak_nodes: live.into(),
+                peak_nodes: store.used.into(),
                 ..DeviceStats::default()
             },
+            store,
         })
     }
 
     /// Rewrites to the end.
-    pub fn finish(mut self, watch: &Watch) -> Result<(Snapshot, DeviceStats), Error> {
+    pub fn finish(&mut self, watch: &Watch) -> Result<(), Error> {
         loop {
             match self.advance(watch)? {
-                Status::Running { .. } => {}
-                Status::Done => return Ok((self.snapshot(watch)?, self.stats())),
-                Status::Full(limit) => return Err(Error::Limit(limit)),
+                Standing::Running { .. } => {}
+                Standing::Done => return Ok(()),
+                Standing::Full(limit) => return Err(Error::Limit(limit)),
             }
         }
     }
 
-    /// Rewrites for one launch, after a collection if one is due. After an error the run is lost.
-    pub fn advance(&mut self, watch: &Watch) -> Result<Status, Error> {
+    /// Rewrites for one launch, after a collection if one is due. The watch counts the rewrites of
+    /// a single term. With several, it fails once any of them is past its limit.
+    ///
+    /// After an error only [`finished`](Self::finished) is of use.
+    pub fn advance(&mut self, watch: &Watch) -> Result<Standing, Error> {
         watch.check()?;
-        if self.store.done {
-            return Ok(Status::Done);
+        if self.store.list_count == 0 {
+            return Ok(Standing::Done);
         }
-        let plan = self.store.plan;
-        let free = self.limit().saturating_sub(self.store.used);
-        let is_due = u64::from(free) < plan.buffers(self.store.warps());
-        if is_due && let Some(limit) = self.collect(watch)? {
-            return Ok(Status::Full(limit));
-        }
-        // Any fuller, and nearly all the time would go into collections.
-        if self.live > plan.max_cells - plan.max_cells / 16 {
-            return Ok(Status::Full(self.ceiling));
-        }
+        let needed = self.store.largest_step;
+        let Some(limit) = self.housekeeper.limit(&mut self.store, needed, watch)? else {
+            return Ok(Standing::Full(self.ceiling));
+        };
         // SAFETY: the promise of `new`.
-        let work = unsafe { self.store.rewrite(self.limit())? };
-        if work.rounds == 0 {
-            return Ok(Status::Full(self.ceiling));
-        }
-        self.stats.sweeps += work.rounds;
+        let launch = unsafe { self.store.rewrite(limit)? };
+        self.housekeeper.record(launch);
+        self.stats.sweeps += launch.rounds;
         self.stats.peak_nodes = self.stats.peak_nodes.max(self.store.used.into());
-        self.stats.gpu_rewrites = self.stats.gpu_rewrites.saturating_add(work.rewrites);
-        watch.count(work.rewrites)?;
-        Ok(match self.store.done {
-            true => Status::Done,
-            false => Status::Running {
-                width: self.store.root_count,
-            },
+        self.stats.gpu_rewrites = self.stats.gpu_rewrites.saturating_add(launch.rewrites);
+        self.count(launch.rewrites, watch)?;
+        if launch.asks_host && !self.answer(watch)? {
+            return Ok(Standing::Full(self.ceiling));
+        }
+        Ok(match self.store.list_count {
+            0 => Standing::Done,
+            width => Standing::Running { width },
         })
     }
 
-    /// Reads the term back, as far as it has been rewritten.
-    pub fn snapshot(&mut self, watch: &Watch) -> Result<Snapshot, Error> {
-        let used = self.store.used;
-        if used > self.store.plan.tuning.small_space && used > self.live {
-            // Without memory for that, the garbage comes along.
-            self.collect(watch)?;
+    fn count(&self, rewrites: u64, watch: &Watch) -> Result<(), Error> {
+        if self.store.results.len() == 1 {
+            return watch.count(rewrites);
         }
-        self.spare = None;
-        self.store.image()?.into_snapshot(&self.arities)
+        let is_past = |&rewrites: &u64| watch.is_past_limit(rewrites);
+        if is_past(&self.stats.gpu_rewrites) && self.rewrites()?.iter().any(is_past) {
+            return Err(Error::Limit(Limit::Rewrites));
+        }
+        Ok(())
     }
 
-    /// The cells that were alive at the last collection.
-    pub fn live(&self) -> u32 {
-        self.live
+    /// Makes the calls that lanes have left to the host. Returns whether the results had room.
+    fn answer(&mut self, watch: &Watch) -> Result<bool, Error> {
+        loop {
+            let answers = Answers::for_store(&self.store, self.program, watch)?;
+            if answers.cells() <= self.store.space.capacity() - self.store.used {
+                return answers.give(&mut self.store).map(|()| true);
+            }
+            // They refer to cells that are about to move, so they are made again.
+            let limit = (self.housekeeper).limit(&mut self.store, answers.cells(), watch)?;
+            if limit.is_none() {
+                return Ok(false);
+            }
+        }
     }
 
-    pub fn sweeps(&self) -> u64 {
-        self.stats.sweeps
+    /// The rewrites that the device has done for each term.
+    pub fn rewrites(&self) -> Result<Vec<u64>, Error> {
+        match (self.store.counts.len(), self.stats.gpu_rewrites) {
+            (1, total) => Ok(vec![total]),
+            // Only a sum saturates, so it no longer tells whose count did.
+            (_, u64::MAX) => Err(Error::Limit(Limit::Rewrites)),
+            (terms, _) => self.store.counts.read(0..terms),
+        }
+    }
+
+    /// The normal form of each term that has one. Unless they are `wanted`, none is read back.
+    pub fn finished(
+        &mut self,
+        wanted: bool,
+        watch: &Watch,
+    ) -> Result<Vec<Option<NormalForm>>, Error> {
+        if wanted {
+            return Ok(self.download(watch)?.into_normal_forms(self.program));
+        }
+        let discarded = |root: Term| {
+            (!root.is_pending()).then(|| NormalForm::discarded(Arc::clone(self.program)))
+        };
+        Ok(self.read_results()?.into_iter().map(discarded).collect())
+    }
+
+    /// The results, with the cells that they need.
+    pub fn download(&mut self, watch: &Watch) -> Result<Image, Error> {
+        let mut image = Image {
+            words: Vec::new(),
+            lists: Vec::new(),
+            results: self.read_results()?,
+        };
+        if image.results.iter().any(|result| result.is_boxed()) {
+            // With work left, a limit has stopped the run, maybe in the middle of marking.
+            if self.store.list_count == 0 {
+                self.housekeeper.pack(&mut self.store, watch)?;
+            }
+            (image.words, image.results) = (self.read_cells()?, self.read_results()?);
+        }
+        Ok(image)
+    }
+
+    /// Reads the terms back, as far as they have been rewritten.
+    pub fn progress(&mut self, wanted: bool, watch: &Watch) -> Result<Vec<Progress>, Error> {
+        if self.store.list_count == 0 {
+            let finished = self.finished(wanted, watch)?;
+            return Ok(finished.into_iter().flatten().map(Progress::Done).collect());
+        }
+        self.housekeeper.pack(&mut self.store, watch)?;
+        let image = Image {
+            words: self.read_cells()?,
+            lists: self.store.read_lists()?,
+            results: self.read_results()?,
+        };
+        image.into_terms(self.program, watch)
+    }
+
+    fn read_results(&self) -> Result<Vec<Term>, Error> {
+        self.store.results.read(0..self.store.results.len())
+    }
+
+    fn read_cells(&self) -> Result<Vec<Term>, Error> {
+        self.store.space.cells.read(0..word_of(self.store.used))
+    }
+
+    /// About as many cells as would be read back now. Most young ones are taken to be garbage.
+    pub fn cells_to_read(&self) -> u32 {
+        self.store.young + (self.store.used - self.store.young) / 8
     }
 
     pub fn stats(&self) -> DeviceStats {
@@ -157,35 +223,5 @@ impl<'a> Run<'a> {
             launches: self.session.launches(),
             ..self.stats.clone()
         }
-    }
-
-    fn allowance(&self) -> u64 {
-        self.store.plan.allowance(self.store.warps(), self.live)
-    }
-
-    /// The used cells at which the next collection is due.
-    fn limit(&self) -> u32 {
-        (u64::from(self.live) + self.allowance()).min(self.store.capacity().into()) as u32
-    }
-
-    /// Returns the limit that was in the way, if there was no memory to collect into.
-    fn collect(&mut self, watch: &Watch) -> Result<Option<Limit>, Error> {
-        let plan = self.store.plan;
-        // Room to go on even if everything is alive.
-        let cells = u64::from(self.store.used) + self.allowance();
-        let fits = |spare: &Buffer<'_, Term>| spare.len() >= 2 * plan.space_for(cells) as usize;
-        let space = match self.spare.take().filter(fits) {
-            Some(spare) => spare,
-            None => match self
-                .session
-                .allocate(2 * plan.space_for(cells + cells / 8) as usize)
-            {
-                Err(Error::Limit(limit)) => return Ok(Some(limit)),
-                other => other?,
-            },
-        };
-        self.spare = Some(self.store.collect(space, watch)?);
-        self.live = self.store.used;
-        Ok(None)
     }
 }

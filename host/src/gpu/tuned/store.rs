@@ -1,222 +1,219 @@
-//! The state of a run in a device's memory, and the launches that change it.
+//! The state of a run in a device's memory, and the launch that rewrites.
 
 use std::mem;
 
+use trs_compiler::{Program, step_words};
 use trs_kernels::Term;
-use trs_kernels::gpu::tuned::{Collection, Control, Heap, Params, Rewriting, SECOND_SPACE, Tuned};
-use trs_kernels::gpu::{Global, Kernel};
+use trs_kernels::gpu::Kernel;
+use trs_kernels::gpu::tuned::{
+    ANSWER, Collection, Control, Heap, Link, Params, Rewriting, Tuned, reserved_cells,
+};
 
 use super::image::Image;
-use super::plan::Plan;
+use super::plan::LaunchPlan;
+use super::space::{GRAIN, Space, word_of};
+use crate::Error;
 use crate::gpu::{Buffer, Session};
-use crate::{Error, Watch};
 
 /// A warp cuts each of its lists into no more than this, since that is serial work.
 const MAX_PIECES: u32 = 32;
 
 /// The control words after a launch.
-struct Report([u64; Control::WORDS]);
+pub struct ControlWords([u64; Control::WORDS]);
 
-impl Report {
-    fn get(&self, word: Control) -> u64 {
+impl ControlWords {
+    pub fn get(&self, word: Control) -> u64 {
         self.0[word as usize]
     }
 }
 
 /// What one launch of the rewriting kernel did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Work {
+#[derive(Clone, Copy, Debug)]
+pub struct Launched {
     pub rewrites: u64,
     pub rounds: u64,
+    pub asks_host: bool,
 }
 
 pub struct Store<'a> {
     session: &'a Session<'a, Tuned>,
-    pub plan: Plan,
+    pub plan: LaunchPlan,
     control: Buffer<'a, u64>,
-    arities: Buffer<'a, u32>,
-    /// The lists of ready frames, or the normal form once there is one.
-    roots: Buffer<'a, Term>,
-    next_roots: Buffer<'a, Term>,
-    pub root_count: u32,
-    pub done: bool,
-    space: Buffer<'a, Term>,
-    origin: u32,
-    /// The cells of the space that have been handed out.
+    symbols: Buffer<'a, u32>,
+    /// The most free cells that any step needs.
+    pub largest_step: u32,
+    /// The lists of ready frames.
+    pub lists: Buffer<'a, Term>,
+    next_lists: Buffer<'a, Term>,
+    pub list_count: u32,
+    /// For each input term, its normal form once it has one.
+    pub results: Buffer<'a, Term>,
+    pub counts: Buffer<'a, u64>,
+    free_cells: Buffer<'a, u64>,
+    pub scratch: Buffer<'a, u32>,
+    pub space: Space<'a>,
+    /// The cells that have been handed out.
     pub used: u32,
+    /// The first of them that is not old.
+    pub young: u32,
+    /// The length of the worklist.
+    pub listed: u32,
+    /// The launches since all was old.
+    epoch: u32,
 }
 
 impl<'a> Store<'a> {
-    /// `image` is of a program with these arities, and fits the plan and a space of `cells`.
+    /// `image` is of this program.
     pub fn new(
         session: &'a Session<'a, Tuned>,
-        plan: Plan,
-        arities: &[u32],
+        plan: LaunchPlan,
+        program: &Program,
         image: &Image,
-        cells: u32,
     ) -> Result<Self, Error> {
+        let mut symbols: Vec<_> = (program.arities().iter().zip(step_words(program)))
+            .map(|(&arity, words)| [arity as u32, reserved_cells(words)])
+            .collect();
+        symbols[ANSWER.index()][0] = 1;
+        assert!(program.arities().iter().all(|&it| it < Link::ARGUMENTS));
+        let (lanes, terms) = (plan.lanes() as usize, image.results.len());
+        let used = u32::try_from(image.words.len() / 2).unwrap_or(u32::MAX);
+        let wanted = used.saturating_add(plan.nursery(plan.max_warps, used));
         let mut store = Self {
             session,
             plan,
             control: session.allocate(Control::WORDS)?,
-            arities: session.upload(arities)?,
-            roots: session.allocate(plan.lanes() as usize)?,
-            next_roots: session.allocate(plan.lanes() as usize)?,
-            root_count: image.roots.len() as u32,
-            done: !image.roots[0].is_pending(),
-            space: session.allocate(2 * cells as usize)?,
-            origin: image.origin,
-            used: (image.words.len() / 2) as u32,
+            symbols: session.upload(symbols.as_flattened())?,
+            largest_step: symbols.iter().map(|it| it[1]).max().unwrap_or(0),
+            lists: session.allocate(lanes.max(image.lists.len()))?,
+            next_lists: session.allocate(lanes.max(image.lists.len()))?,
+            list_count: image.lists.len() as u32,
+            results: session.upload(&image.results)?,
+            counts: session.upload(&vec![0; terms])?,
+            free_cells: session.allocate(2 * plan.threads() as usize)?,
+            scratch: session.allocate(plan.threads() as usize)?,
+            space: Space::new(session, used, wanted)?,
+            used,
+            young: 0,
+            listed: 0,
+            epoch: 0,
         };
-        store.roots.write(0, &image.roots)?;
-        store.space.write(0, &image.words)?;
+        store.lists.write(0, &image.lists)?;
+        store.space.cells.write(0, &image.words)?;
+        store.make_all_old()?;
         Ok(store)
     }
 
-    pub fn image(&self) -> Result<Image, Error> {
-        Ok(Image {
-            words: self.space.read(0..2 * self.used as usize)?,
-            origin: self.origin,
-            roots: self.roots.read(0..self.root_count as usize)?,
-        })
+    /// Starts a generation. Lanes lose their free cells, which are old now.
+    pub fn make_all_old(&mut self) -> Result<(), Error> {
+        self.used = self.used.next_multiple_of(GRAIN);
+        (self.young, self.listed, self.epoch) = (self.used, 0, 0);
+        self.space.clear_marks(0..self.young)?;
+        self.free_cells.fill(0..self.free_cells.len(), 0)
     }
 
-    pub fn capacity(&self) -> u32 {
-        (self.space.len() / 2) as u32
+    /// Whether a generation must start before the next launch.
+    pub fn is_out_of_epochs(&self) -> bool {
+        self.epoch == Link::EPOCHS
+    }
+
+    /// Moves to a larger space. All its cells are old.
+    pub fn move_to(&mut self, mut space: Space<'a>) -> Result<(), Error> {
+        assert_eq!(self.young, self.used);
+        (space.cells).copy_from(0, &self.space.cells, 0..word_of(self.used))?;
+        self.space = space;
+        self.space.clear_marks(0..self.young)
     }
 
     /// The warps of the next launch. While lists are few, each gets a warp to spread over.
     pub fn warps(&self) -> u32 {
-        self.root_count.min(self.plan.max_warps)
+        self.list_count.min(self.plan.max_warps)
     }
 
     /// Rewrites for one launch, in which the used cells may grow to `limit`.
     ///
     /// # Safety
-    /// The session runs the program that the store and its plan were made for.
-    pub unsafe fn rewrite(&mut self, limit: u32) -> Result<Work, Error> {
-        assert!(!self.done && limit <= self.capacity());
+    /// The session runs the program that the store was made for.
+    pub unsafe fn rewrite(&mut self, limit: u32) -> Result<Launched, Error> {
+        assert!(self.list_count > 0 && !self.is_out_of_epochs());
+        assert!((self.used..=self.space.capacity()).contains(&limit) && limit.is_multiple_of(2));
         let (plan, warps) = (self.plan, self.warps());
+        let spare = (limit - self.used).saturating_sub(self.largest_step) & !1;
         let rewriting = Rewriting {
-            input: self.roots.global().cast(),
-            output: self.next_roots.global().cast(),
-            lists: self.root_count,
+            input: self.lists.global().cast(),
+            output: self.next_lists.global().cast(),
+            free_cells: self.free_cells.global().cast(),
+            results: self.results.global().cast(),
+            counts: self.counts.global(),
+            terms: self.results.len() as u32,
+            lists: self.list_count,
+            width: plan.width,
             pieces: (plan.max_warps / warps).min(MAX_PIECES),
-            young: self.origin + self.used,
-            limit: self.origin + limit,
-            buffer: plan.buffer,
-            room: plan.room,
-            rounds: plan.tuning.rounds,
-            poll: plan.tuning.poll,
-            most_idle_warps: (warps + 1).saturating_sub(plan.tuning.fewest_warps),
+            epoch: self.epoch,
+            limit,
+            buffer: plan.buffer(warps, limit - self.young).min(spare),
+            fuel: plan.settings.fuel,
+            rounds: plan.settings.rounds,
+            poll: plan.settings.poll,
+            most_idle_warps: (warps + 1).saturating_sub(plan.settings.fewest_warps),
             // The warps that are not launched are idle too.
-            idle_warps: (plan.max_warps.div_ceil(2)).saturating_sub(plan.max_warps - warps),
+            idle_warps: (plan.max_warps.div_ceil(plan.settings.idle_share))
+                .saturating_sub(plan.max_warps - warps),
         };
         // SAFETY: the caller's promise, and the store is as the last launch left it.
-        let report =
+        let words =
             unsafe { self.launch(Tuned::REWRITE, warps, rewriting, Collection::default())? };
-        self.used = (report.get(Control::Top) - u64::from(self.origin)).min(limit.into()) as u32;
-        mem::swap(&mut self.roots, &mut self.next_roots);
-        self.root_count = report.get(Control::Lists) as u32;
-        if report.get(Control::Done) != 0 {
-            self.roots.write(0, &[Term(report.get(Control::Result))])?;
-            (self.root_count, self.done) = (1, true);
-        }
-        assert!(
-            self.root_count > 0,
-            "a term that is not normal has a ready call"
-        );
-        Ok(Work {
-            rewrites: match report.get(Control::Overflow) {
-                0 => report.get(Control::Rewrites),
+        self.used = words.get(Control::Top).min(limit.into()) as u32;
+        self.epoch += 1;
+
+        let taken = (warps * plan.width) as usize + words.get(Control::Taken) as usize;
+        let untaken = taken.min(self.list_count as usize)..self.list_count as usize;
+        let left = words.get(Control::Lists) as usize;
+        self.list_count = (left + untaken.len()) as u32;
+        self.next_lists.copy_from(left, &self.lists, untaken)?;
+        mem::swap(&mut self.lists, &mut self.next_lists);
+        Ok(Launched {
+            rewrites: match words.get(Control::Overflow) {
+                0 => words.get(Control::Rewrites),
                 _ => u64::MAX,
             },
-            rounds: report.get(Control::Rounds),
+            rounds: words.get(Control::Rounds),
+            asks_host: words.get(Control::Asks) != 0,
         })
     }
 
-    /// Moves what is alive to `space`, and returns the old one. After an error the store is lost.
-    pub fn collect(
-        &mut self,
-        space: Buffer<'a, Term>,
-        watch: &Watch,
-    ) -> Result<Buffer<'a, Term>, Error> {
-        assert!(space.len() >= 2 * self.used as usize);
-        let from = Collection {
-            from: self.heap(),
-            from_origin: self.origin,
-            arities: self.arities.global(),
-            ..Collection::default()
-        };
-        let old = mem::replace(&mut self.space, space);
-        (self.origin, self.used) = (self.origin ^ SECOND_SPACE, 1);
-        self.scan(from, self.roots.global(), self.root_count)?;
-        let most = self.plan.lanes() * self.plan.tuning.scan_rounds;
-        let mut scanned = 2;
-        while scanned < 2 * self.used {
-            watch.check()?;
-            let count = (2 * self.used - scanned).min(most);
-            self.scan(from, self.space.global().at(scanned), count)?;
-            scanned += count;
-        }
-        Ok(old)
+    pub fn read_lists(&self) -> Result<Vec<Term>, Error> {
+        self.lists.read(0..self.list_count as usize)
     }
 
-    fn scan(&mut self, from: Collection, words: Global<Term>, count: u32) -> Result<(), Error> {
-        let plan = self.plan;
-        let share = count.div_ceil(plan.lanes()) * plan.warp_size;
-        // With work for every lane, following one's own copies would only scan them twice.
-        let chase = if share > 4 * plan.warp_size {
-            0
-        } else {
-            plan.tuning.scan_rounds
-        };
-        let collection = Collection {
-            words: words.cast(),
-            count,
-            share,
-            chase,
-            ..from
-        };
-        loop {
-            let warps = count.div_ceil(share);
-            // SAFETY: the words are roots or copies, the old space is live, and the new one as large.
-            let report =
-                unsafe { self.launch(Tuned::COLLECT, warps, Rewriting::default(), collection)? };
-            self.used = report.get(Control::Top) as u32 - self.origin;
-            if report.get(Control::Retry) == 0 {
-                return Ok(());
-            }
-        }
-    }
-
-    fn heap(&self) -> Heap {
-        Heap::new(self.space.global(), self.origin)
-    }
-
-    unsafe fn launch(
+    /// # Safety
+    /// As for [`Session::launch`].
+    pub unsafe fn launch(
         &mut self,
         kernel: Kernel,
         warps: u32,
         rewriting: Rewriting,
         collection: Collection,
-    ) -> Result<Report, Error> {
+    ) -> Result<ControlWords, Error> {
         let mut words = [0; Control::WORDS];
-        words[Control::Top as usize] = (self.origin + self.used).into();
+        words[Control::Top as usize] = self.used.into();
+        words[Control::Listed as usize] = self.listed.into();
         self.control.write(0, &words)?;
         let params = Params {
-            heap: self.heap(),
-            control: Control::addresses(self.control.global()),
+            heap: Heap::new(self.space.cells.global(), 0),
+            young: self.young,
             warps,
+            marks: self.space.marks.global(),
+            worklist: self.space.worklist.global().cast(),
+            symbols: self.symbols.global().cast(),
+            control: Control::addresses(self.control.global()),
             rewriting,
             collection,
         };
+        let threads = warps * self.plan.warp_size;
         // SAFETY: the caller's promise.
-        unsafe {
-            self.session
-                .launch(kernel, warps * self.plan.warp_size, &params)?
-        };
+        unsafe { self.session.launch(kernel, threads, &params)? };
         self.control.read_into(0, &mut words)?;
-        Ok(Report(words))
+        self.listed = words[Control::Listed as usize] as u32;
+        Ok(ControlWords(words))
     }
 }

@@ -87,16 +87,15 @@ pub unsafe fn store_pair(address: *mut u64, [first, second]: [u64; 2]) {
 }
 
 #[inline(always)]
-pub unsafe fn compare_and_swap(address: *mut u64, expected: u64, new: u64) -> u64 {
+pub unsafe fn fetch_or(address: *mut u64, bits: u64) -> u64 {
     let before;
     // SAFETY: the caller keeps the rules of `Global`.
     unsafe {
         asm!(
-            "atom.relaxed.gpu.global.cas.b64 {}, [{}], {}, {};",
+            "atom.relaxed.gpu.global.or.b64 {}, [{}], {};",
             out(reg64) before,
             in(reg64) address,
-            in(reg64) expected,
-            in(reg64) new,
+            in(reg64) bits,
             options(nostack),
         );
     }

@@ -47,11 +47,9 @@ pub unsafe fn store_pair(address: *mut u64, pair: [u64; 2]) {
 }
 
 #[inline(always)]
-pub unsafe fn compare_and_swap(address: *mut u64, expected: u64, new: u64) -> u64 {
+pub unsafe fn fetch_or(address: *mut u64, bits: u64) -> u64 {
     // SAFETY: the caller keeps the rules of `Global`.
-    let word = unsafe { AtomicU64::from_ptr(address) };
-    let (Ok(before) | Err(before)) = word.compare_exchange(expected, new, Relaxed, Relaxed);
-    before
+    unsafe { AtomicU64::from_ptr(address) }.fetch_or(bits, Relaxed)
 }
 
 #[inline(always)]

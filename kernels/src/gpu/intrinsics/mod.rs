@@ -151,11 +151,10 @@ impl Global<u64> {
         unsafe { common::store_pair(self.0, pair) }
     }
 
-    /// Writes `new` if the word is `expected`, and returns the value before.
     #[inline(always)]
-    pub unsafe fn compare_and_swap(self, expected: u64, new: u64) -> u64 {
+    pub unsafe fn fetch_or(self, bits: u64) -> u64 {
         // SAFETY: the caller's promise.
-        unsafe { common::compare_and_swap(self.0, expected, new) }
+        unsafe { common::fetch_or(self.0, bits) }
     }
 
     #[inline(always)]

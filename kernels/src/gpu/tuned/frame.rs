@@ -5,10 +5,13 @@
 //! So the collector can tell from any word alone what it refers to.
 
 use super::node_cells;
-use crate::{Symbol, Term};
+use crate::{Builtin, Symbol, Term};
 
-/// The first cell of a space is never used, so this is no frame.
+/// The first cell of the heap is never used, so this is no frame.
 pub const NO_FRAME: u32 = 0;
+
+/// The symbol of a frame that holds the host's answer to a call, as its one argument. No call has it.
+pub const ANSWER: Symbol = Builtin::Number.symbol();
 
 /// The arguments of a call that a lane keeps in registers.
 pub(super) const HELD_ARGS: usize = 4;
@@ -32,7 +35,12 @@ pub struct Link(pub u64);
 
 impl Link {
     /// The link of the root, and the stand-in for an argument that has no further consumer.
-    pub const NONE: Self = Self::to_list(NO_FRAME);
+    pub const NONE: Self = Self::new(NO_FRAME, 0, false, false);
+    /// How many launches a link can tell apart. The host collects before it has made more.
+    pub const EPOCHS: u32 = 1 << (u32::BITS - Self::EPOCH_SHIFT);
+    /// A call has fewer arguments than this.
+    pub const ARGUMENTS: usize = 1 << (Self::EPOCH_SHIFT - FIELD_SHIFT);
+    const EPOCH_SHIFT: u32 = 20;
     const SOLE: u32 = 4;
     const MORE: u32 = 8;
 
@@ -44,10 +52,31 @@ impl Link {
         Self(join(argument << FIELD_SHIFT | flags | REFERS, frame))
     }
 
-    /// How a list of ready frames is kept between launches.
     #[inline(always)]
-    pub const fn to_list(first: u32) -> Self {
-        Self::new(first, 0, false, false)
+    pub(super) const fn made_in(self, epoch: u32) -> Self {
+        Self(self.0 | (epoch << Self::EPOCH_SHIFT) as u64)
+    }
+
+    #[inline(always)]
+    pub(super) const fn epoch(self) -> u32 {
+        self.0 as u32 >> Self::EPOCH_SHIFT
+    }
+
+    /// How a list of ready frames is kept between launches: with the number of its input term, and
+    /// with whether only the host can make its first call.
+    #[inline(always)]
+    pub const fn to_list(first: u32, input: u32, asks_host: bool) -> Self {
+        Self::new(first, input, asks_host, false)
+    }
+
+    #[inline(always)]
+    pub const fn input(self) -> u32 {
+        self.0 as u32 >> FIELD_SHIFT
+    }
+
+    #[inline(always)]
+    pub const fn asks_host(self) -> bool {
+        self.is_sole()
     }
 
     #[inline(always)]
@@ -64,7 +93,7 @@ impl Link {
     /// The word that it leads to, counted from the start of its frame.
     #[inline(always)]
     pub const fn word(self) -> u32 {
-        2 + (self.0 as u32 >> FIELD_SHIFT)
+        2 + (self.0 as u32 >> FIELD_SHIFT) % Self::ARGUMENTS as u32
     }
 
     #[inline(always)]

@@ -1,12 +1,11 @@
-//! A space of 16-byte cells, each of which is read or written by one instruction.
+//! An array of 16-byte cells, each of which is read or written by one instruction.
 //!
 //! A node is its arguments, padded to whole cells, and a boxed term holds the index of the first.
 
 use crate::Term;
 use crate::gpu::Global;
 
-/// Set in the indices of every other space, so that the collector knows what it has moved.
-pub const SECOND_SPACE: u32 = 1 << 31;
+pub const CELLS_A_MARK_WORD: u32 = u32::BITS;
 
 #[inline(always)]
 pub const fn node_cells(arity: usize) -> u32 {
@@ -19,7 +18,7 @@ pub const fn node_cells(arity: usize) -> u32 {
 pub struct Heap(Global<u64>);
 
 impl Heap {
-    /// The space at `start`, whose first cell has the index `origin`.
+    /// The cells at `start`, the first of which has the index `origin`.
     pub fn new(start: Global<Term>, origin: u32) -> Self {
         Self(start.cast().at((2 * u64::from(origin)).wrapping_neg()))
     }
@@ -40,6 +39,16 @@ impl Heap {
     pub(super) unsafe fn store(self, cell: u32, words: [u64; 2]) {
         // SAFETY: the caller's promise.
         unsafe { self.word(cell, 0).store_pair(words) }
+    }
+
+    /// Clears `cell` if it is the second of a sector. Reading a sector of which only a part has been
+    /// written would fetch the rest from DRAM.
+    #[inline(always)]
+    pub(super) unsafe fn complete_sector(self, cell: u32) {
+        if !cell.is_multiple_of(2) {
+            // SAFETY: the caller's promise.
+            unsafe { self.store(cell, [0, 0]) }
+        }
     }
 
     /// Argument `index` of those from `first` on. It reads their whole cell, so that the compiler

@@ -5,16 +5,16 @@
 //! that the consumer lacks. Whoever brings that count to zero runs the consumer, and reads what the
 //! others built.
 //!
-//! Work moves between warps only between launches. So all that a *young* frame, one made in this
-//! launch, waits for is done by the warp that made it, and the barrier between two rounds orders
-//! it. The arguments of an older frame may come from any warp. There a fence before the count
-//! releases the result, and a fence after the last count acquires all of them.
+//! Work moves between warps only between launches. So all that a frame made in this launch waits
+//! for is done by the warp that made it, and the barrier between two rounds orders it. The arguments
+//! of an earlier frame may come from any warp. There a fence before the count releases the result,
+//! and a fence after the last count acquires all of them.
 
+use super::buffer::FreeCells;
 use super::frame::HELD_ARGS;
-use super::step::{Step, normal};
-use super::{Control, Head, Heap, Link, NO_FRAME, Params, frame_cells};
+use super::{Head, Heap, Link, NO_FRAME, Params};
+use crate::Term;
 use crate::gpu::intrinsics::fence;
-use crate::{RuleSet, Term};
 
 pub(super) struct Lane {
     pub heap: Heap,
@@ -26,25 +26,31 @@ pub(super) struct Lane {
     pub frame: u32,
     /// Further ready frames, the newest first.
     pub list: u32,
-    /// The free cells of the lane's own buffer.
-    pub top: u32,
-    pub end: u32,
+    /// The input term that all these calls belong to.
+    pub input: u32,
+    /// Whether only the host can make the next call. The lane then rests until the launch ends.
+    pub asks_host: bool,
+    pub free: FreeCells,
     pub rewrites: u64,
+    /// The part of them that has been added to the count of an input term.
+    credited: u64,
 }
 
 impl Lane {
     #[inline(always)]
-    pub fn new(heap: Heap, list: u32) -> Self {
+    pub fn new(heap: Heap, free: FreeCells) -> Self {
         Self {
             heap,
             head: Head::NONE,
             link: Link::NONE,
             args: [Term(0); HELD_ARGS],
             frame: NO_FRAME,
-            list,
-            top: 0,
-            end: 0,
+            list: NO_FRAME,
+            input: 0,
+            asks_host: false,
+            free,
             rewrites: 0,
+            credited: 0,
         }
     }
 
@@ -54,14 +60,34 @@ impl Lane {
     }
 
     #[inline(always)]
-    pub fn allocate(&mut self, cells: u32) -> u32 {
-        let first = self.top;
-        self.top += cells;
-        debug_assert!(self.top <= self.end, "a step went past its buffer");
-        // SAFETY: a buffer never holds the first cell of a space. Knowing that, the compiler tells
-        // a new frame from the call in registers without a test.
-        unsafe { core::hint::assert_unchecked(first != NO_FRAME) };
-        first
+    pub fn can_run(&self) -> bool {
+        self.is_busy() && !self.asks_host
+    }
+
+    /// Takes over a list of ready frames.
+    ///
+    /// # Safety
+    /// It has no work, and `input` is the term of the list.
+    #[inline(always)]
+    pub unsafe fn adopt(&mut self, list: u32, input: u32, params: &Params) {
+        if input != self.input {
+            // SAFETY: its own term is one of the launch.
+            unsafe { self.credit(params) };
+        }
+        (self.list, self.input) = (list, input);
+    }
+
+    /// Brings the count of its input term up to date.
+    ///
+    /// # Safety
+    /// The launch has several input terms.
+    #[inline(always)]
+    pub unsafe fn credit(&mut self, params: &Params) {
+        let rewrites = self.rewrites - core::mem::replace(&mut self.credited, self.rewrites);
+        if rewrites > 0 {
+            // SAFETY: counts are only accessed atomically.
+            unsafe { params.rewriting.counts.at(self.input).fetch_add(rewrites) };
+        }
     }
 
     /// Unless it holds a call, loads the frame that it woke, or else the first of its list.
@@ -95,54 +121,26 @@ impl Lane {
         }
     }
 
-    /// Runs the call that it holds.
+    /// Gives a normal form to each of its consumers, and takes those that lacked nothing else.
     ///
     /// # Safety
-    /// It is busy, and has the least room of `params`, which were made for `rules`.
+    /// The link is that of the call that has just ended.
     #[inline(always)]
-    pub unsafe fn step<R: RuleSet>(&mut self, rules: &R, params: &Params) {
-        let (heap, link, args, frame) = (self.heap, self.link, self.args, self.frame);
-        let symbol = self.head.symbol();
-        (self.head, self.frame) = (Head::NONE, NO_FRAME);
-        // The old values would keep their registers for the whole step.
-        (self.link, self.args) = (Link(0), [Term(0); HELD_ARGS]);
-        // SAFETY: the caller's promise.
-        let mut step = unsafe { Step::new(self, link, params.rewriting.room) };
-        let result = rules.apply(
-            &mut step,
-            symbol,
-            #[inline(always)]
-            // SAFETY: a call is ready only with normal forms, and a wide one always has a frame.
-            |index| unsafe {
-                normal(match args.get(index) {
-                    Some(&held) => held,
-                    None => heap.argument(frame + 1, index),
-                })
-            },
-        );
-        step.end();
-        if !result.is_pending() {
-            // SAFETY: the link is that of the call that has just ended.
-            unsafe { self.deliver(result, link, params) };
-        }
-    }
-
-    /// Gives a normal form to each of its consumers, and takes those that lacked nothing else.
-    #[inline(always)]
-    unsafe fn deliver(&mut self, result: Term, mut link: Link, params: &Params) {
+    pub unsafe fn deliver(&mut self, result: Term, mut link: Link, params: &Params) {
         // SAFETY: only this lane has the link to each argument. The rest is ordered as the module says.
         unsafe {
             if link.frame() == NO_FRAME {
-                params.word(Control::Result).atomic_store(result.0);
-                params.word(Control::Done).atomic_store(1);
-                return;
+                return params.rewriting.results.at(self.input).store(result.0);
             }
             loop {
                 let argument = self.heap.word(link.frame(), link.word());
                 let next = if link.has_more() { argument.load() } else { 0 };
                 argument.store(result.0);
-                if link.is_sole() || self.arrive(link.frame(), params.rewriting.young) {
-                    self.wake(link.frame());
+                if link.frame() < params.young && result.has_node() {
+                    params.remember(link.frame() + link.word() / 2);
+                }
+                if link.is_sole() || self.arrive(link, params) {
+                    self.wake(link.frame(), params);
                 }
                 if !link.has_more() {
                     return;
@@ -152,15 +150,15 @@ impl Lane {
         }
     }
 
-    /// Counts an argument of `frame` as arrived. Returns whether it was the last.
+    /// Counts an argument as arrived. Returns whether it was the last.
     #[inline(always)]
-    unsafe fn arrive(&self, frame: u32, young: u32) -> bool {
-        let shared = frame < young;
+    unsafe fn arrive(&self, link: Link, params: &Params) -> bool {
+        let shared = link.frame() < params.young || link.epoch() != params.rewriting.epoch;
         if shared {
             fence();
         }
         // SAFETY: until the count is zero, every access to this word is atomic.
-        let before = unsafe { self.heap.word(frame, 1).fetch_add(Head::ARRIVAL) };
+        let before = unsafe { self.heap.word(link.frame(), 1).fetch_add(Head::ARRIVAL) };
         let last = Head::missing(before) == 1;
         if shared && last {
             fence();
@@ -169,7 +167,7 @@ impl Lane {
     }
 
     #[inline(always)]
-    unsafe fn wake(&mut self, frame: u32) {
+    unsafe fn wake(&mut self, frame: u32, params: &Params) {
         if self.frame == NO_FRAME {
             self.frame = frame;
             return;
@@ -178,6 +176,7 @@ impl Lane {
         unsafe {
             let word = self.heap.word(frame, 1);
             word.atomic_store(Head::of_word(word.atomic_load()).ready(self.list));
+            params.remember(frame);
         }
         self.list = frame;
     }
@@ -187,21 +186,26 @@ impl Lane {
     /// # Safety
     /// It has not run since [`load`](Self::load).
     #[inline(always)]
-    pub unsafe fn suspend(&mut self) {
+    pub unsafe fn suspend(&mut self, params: &Params) {
         if !self.is_busy() {
             return;
         }
         // SAFETY: the frame is this lane's. A call without one comes from a step, which has left
-        // the reserve for it.
+        // room for it.
         unsafe {
             if self.frame == NO_FRAME {
-                self.frame = self.allocate(frame_cells(HELD_ARGS));
                 let [first, second, third, fourth] = self.args;
+                if self.head.has_second_cell() {
+                    self.frame = self.free.frame(HELD_ARGS);
+                    self.heap.store(self.frame + 2, [third.0, fourth.0]);
+                } else {
+                    self.frame = self.free.frame(2);
+                }
                 self.heap.store(self.frame + 1, [first.0, second.0]);
-                self.heap.store(self.frame + 2, [third.0, fourth.0]);
             }
             let header = [self.link.0, self.head.ready(self.list)];
             self.heap.store(self.frame, header);
+            params.remember(self.frame);
         }
         self.list = self.frame;
     }

@@ -1,92 +1,110 @@
-//! The machine that one lane gives to one rule function.
+//! One step of a lane, and the machine that it gives to the rule function.
 //!
 //! The first call of a step stays in the lane's registers, to run next. Further ready calls go
 //! on the lane's list, and a call with pending arguments waits in the heap until they wake it.
 
 use super::frame::HELD_ARGS;
 use super::lane::Lane;
-use super::{Head, Link, NO_FRAME, frame_cells, node_cells};
-use crate::{Machine, Meter, Place, Symbol, Term};
+use super::{ANSWER, Head, Link, NO_FRAME, Params, frame_cells, node_cells};
+use crate::{Machine, Meter, Place, RuleSet, Symbol, Term};
 
-/// The words that a round asks for also bound its time. So many of them cost a cell.
-const WORDS_A_CELL_OF_FUEL: u32 = 8;
+/// The words that a round asks for also bound its time. So many of them cost a unit of fuel.
+const WORDS_A_UNIT_OF_FUEL: u32 = 8;
 
-/// The cells that a step needs in its lane's buffer. A node or frame never takes more cells than
-/// the words that [`Machine::may_run`] is asked for.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
-pub struct Room {
-    /// Never granted: for what is built once leave is refused, and for suspending the lane.
-    pub reserve: u32,
-    /// The least with which a step starts, so that it gets leave if it asks at once.
-    pub least: u32,
-    /// The most that a step is granted. Each round of a loop costs some of it even if it builds
-    /// nothing, so that one lane cannot hold up its warp for long.
-    pub fuel: u32,
-}
+/// A pending term holds its frame, and above that how many the step had made by then, up to this.
+const LAST_SERIAL: u32 = (1 << (Term::PAYLOAD_BITS - u32::BITS)) - 1;
 
-impl Room {
-    /// For rules whose [`Bounds::words`](crate::Bounds::words) are at most `words`.
-    pub fn new(words: u32, fuel: u32) -> Self {
-        let reserve = 2 * words + frame_cells(HELD_ARGS);
-        let first_round = words + 1;
-        Self {
-            reserve,
-            least: reserve + first_round,
-            fuel: first_round + fuel,
+/// Runs the call that a lane holds.
+///
+/// # Safety
+/// It is busy, and has the `reserved` cells of that call. `params` were made for `rules`.
+#[inline(always)]
+pub(super) unsafe fn step<R: RuleSet>(lane: &mut Lane, reserved: u32, rules: &R, params: &Params) {
+    let (heap, head, link, args, frame) = (lane.heap, lane.head, lane.link, lane.args, lane.frame);
+    (lane.head, lane.frame) = (Head::NONE, NO_FRAME);
+    // The old values would keep their registers for the whole step.
+    (lane.link, lane.args) = (Link(0), [Term(0); HELD_ARGS]);
+    if frame >= params.young {
+        lane.free.release(frame, head);
+    } else if frame != NO_FRAME {
+        // SAFETY: the lane has loaded the frame. It may be remembered, so it must no longer refer
+        // to the next on its list, which will be used again.
+        unsafe { heap.word(frame, 1).store(0) };
+    }
+    let result = if head.symbol() == ANSWER {
+        args[0]
+    } else {
+        let top = lane.free.top;
+        let mut machine = LaneMachine {
+            lane,
+            params,
+            link,
+            reserved,
+            fuel: params.rewriting.fuel as i32,
+            made: 0,
+            consumed: 0,
+            rewrites: 0,
+        };
+        let result = rules.apply(
+            &mut machine,
+            head.symbol(),
+            #[inline(always)]
+            // SAFETY: a call is ready only with normal forms, and a wide one always has a frame.
+            |index| unsafe {
+                normal(match args.get(index) {
+                    Some(&held) => held,
+                    None => heap.argument(frame + 1, index),
+                })
+            },
+        );
+        machine.count_many(machine.rewrites);
+        if lane.free.top != top {
+            // SAFETY: a buffer is whole sectors.
+            unsafe { heap.complete_sector(lane.free.top) };
         }
+        result
+    };
+    if !result.is_pending() {
+        // SAFETY: the link is that of the call that has just ended.
+        unsafe { lane.deliver(result, link, params) };
     }
 }
 
-pub(super) struct Step<'a> {
+struct LaneMachine<'a> {
     lane: &'a mut Lane,
+    params: &'a Params,
     /// Where the result of this step goes. A new call is made with this link, and keeps it unless
     /// another call consumes it.
     link: Link,
-    /// Leave is refused past this cell.
-    stop: u32,
-    /// No frame after this one has a consumer yet, which spares reading its link.
+    /// Leave is refused with fewer free cells.
+    reserved: u32,
+    /// Each round of a loop costs some, so that one lane cannot hold up its warp for long.
+    fuel: i32,
+    /// The frames of this step so far.
+    made: u32,
+    /// No later frame than this has a consumer yet, which spares reading its link.
     consumed: u32,
     /// The rewrites that are yet to be added to the lane's. They are too few to wrap.
     rewrites: u64,
 }
 
-impl<'a> Step<'a> {
-    /// # Safety
-    /// The lane holds no call and has `room.least` free cells, and the step is given only to the
-    /// rules that `room` was made for, with arguments that this lane may read.
-    #[inline(always)]
-    pub unsafe fn new(lane: &'a mut Lane, link: Link, room: Room) -> Self {
-        Self {
-            stop: (lane.top + room.fuel).min(lane.end - room.reserve),
-            lane,
-            link,
-            consumed: NO_FRAME,
-            rewrites: 0,
-        }
-    }
-
-    #[inline(always)]
-    pub fn end(mut self) {
-        self.count_many(self.rewrites);
-    }
-
+impl LaneMachine<'_> {
     /// Makes an argument of `frame` a consumer of `call`, and returns its stand-in.
     #[inline(always)]
     fn consume(&mut self, call: Term, frame: u32, argument: u32, sole: bool) -> Link {
-        let producer = call.payload() as u32;
+        let (producer, serial) = (call.payload() as u32, (call.payload() >> 32) as u32);
         let link = self.lane.heap.word(producer, 0);
         let earlier = if producer == NO_FRAME {
             self.lane.link
-        } else if producer > self.consumed {
-            self.consumed = producer;
+        } else if serial > self.consumed {
+            self.consumed = serial;
             self.link
         } else {
             // SAFETY: this step wrote the frame, and no other lane has seen it.
             Link(unsafe { link.load() })
         };
         let more = earlier != self.link;
-        let consumer = Link::new(frame, argument, sole, more);
+        let consumer = Link::new(frame, argument, sole, more).made_in(self.params.rewriting.epoch);
         if producer == NO_FRAME {
             self.lane.link = consumer;
         } else {
@@ -97,25 +115,19 @@ impl<'a> Step<'a> {
     }
 }
 
-/// The term for the call in `frame`. With [`NO_FRAME`] it is the call that the lane holds.
-#[inline(always)]
-fn pending(frame: u32) -> Term {
-    Term::pending(frame.into())
-}
-
 /// Tells the compiler that `term` is a normal form. Else each call that is deferred with it would
 /// carry the code to wait for it, which takes a third of the kernel and a dozen registers.
 ///
 /// # Safety
 /// It is not pending.
 #[inline(always)]
-pub(super) unsafe fn normal(term: Term) -> Term {
+unsafe fn normal(term: Term) -> Term {
     // SAFETY: the caller's promise.
     unsafe { core::hint::assert_unchecked(!term.is_pending()) };
     term
 }
 
-impl Machine for Step<'_> {
+impl Machine for LaneMachine<'_> {
     #[inline(always)]
     fn arg(&mut self, term: Term, _: Symbol, index: usize) -> Term {
         // SAFETY: rules read only arguments that exist, of normal forms that have reached this lane.
@@ -127,7 +139,7 @@ impl Machine for Step<'_> {
         if args.is_empty() {
             return Term::immediate(symbol, 0);
         }
-        let node = self.lane.allocate(node_cells(args.len()));
+        let node = self.lane.free.node(node_cells(args.len()));
         // SAFETY: the cells are fresh, and this lane's.
         unsafe { self.lane.heap.store_arguments(node, args, |arg, _| arg.0) };
         Term::boxed(symbol, node.into())
@@ -140,13 +152,13 @@ impl Machine for Step<'_> {
             missing += u32::from(arg.is_pending());
         }
         let (heap, head) = (self.lane.heap, Head::new(symbol, args.len()));
-        let frame = self.lane.allocate(frame_cells(args.len()));
-        let state = match missing {
-            0 => head.ready(core::mem::replace(&mut self.lane.list, frame)),
-            _ => head.waiting(missing),
-        };
-        // SAFETY: the cells are fresh, and this lane's.
+        // SAFETY: the cells are free, and this lane's.
         unsafe {
+            let frame = self.lane.free.frame(args.len());
+            let state = match missing {
+                0 => head.ready(core::mem::replace(&mut self.lane.list, frame)),
+                _ => head.waiting(missing),
+            };
             heap.store(frame, [self.link.0, state]);
             heap.store_arguments(
                 frame + 1,
@@ -157,8 +169,12 @@ impl Machine for Step<'_> {
                     false => arg.0,
                 },
             );
+            if !frame_cells(args.len()).is_multiple_of(2) {
+                heap.store(frame + frame_cells(args.len()), [0, 0]);
+            }
+            self.made += 1;
+            Term::pending(u64::from(self.made.min(LAST_SERIAL)) << 32 | u64::from(frame))
         }
-        pending(frame)
     }
 
     /// Only this holds a call in registers. If a loop that runs out of fuel could, they would be
@@ -176,14 +192,19 @@ impl Machine for Step<'_> {
         for (held, &arg) in self.lane.args.iter_mut().zip(args) {
             *held = arg;
         }
-        pending(NO_FRAME)
+        Term::pending(NO_FRAME.into())
+    }
+
+    #[inline(always)]
+    fn ask_host(&mut self) {
+        self.lane.asks_host = true;
     }
 
     #[inline(always)]
     fn may_run(&mut self, _: &mut Meter, words: u32) -> bool {
-        let granted = self.lane.top + words < self.stop;
+        let granted = self.fuel >= 0 && self.lane.free.room() >= self.reserved;
         if granted {
-            self.stop -= 1 + words / WORDS_A_CELL_OF_FUEL;
+            self.fuel -= (1 + words / WORDS_A_UNIT_OF_FUEL) as i32;
         }
         granted
     }
@@ -208,5 +229,15 @@ impl Machine for Step<'_> {
         let hole = self.lane.heap.word(node.payload() as u32, index as u32);
         // SAFETY: only the call that fills a hole can reach its node.
         unsafe { hole.store(value.0) }
+    }
+
+    #[inline(always)]
+    fn fill_later(&mut self, node: Term, index: usize, value: Term) {
+        self.fill(node, index, value);
+        // SAFETY: the cell is of this heap.
+        unsafe {
+            self.params
+                .remember(node.payload() as u32 + index as u32 / 2)
+        }
     }
 }
