@@ -1,9 +1,10 @@
 //! `trs check`: the errors of a file, or else its warnings.
 
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 
 use serde_json::json;
-use trs_lang::{Diagnostic, Diagnostics, Severity};
+use trs_lang::{Diagnostic, Diagnostics, Format, Severity, Symbol, SymbolKind, System, printable};
 
 use super::input::Source;
 use super::{Failure, figures, output, terminal};
@@ -39,11 +40,55 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if !warnings.complete {
         terminal::note("some patterns were too intricate to check in full");
     }
+    what_runs(document.system())
+        .iter()
+        .for_each(|note| terminal::note(note));
     if !args.json && warnings.diagnostics.iter().next().is_none() {
         let rules = figures::counted(document.system().rules.len() as u64, "rule");
         terminal::say(&format!("{}: {rules}, no findings", args.source.name()));
     }
     Ok(())
+}
+
+/// Which operations of a model can be run, and what keeps each of the other symbols from it.
+fn what_runs(system: &System) -> Vec<String> {
+    if system.format != Format::Mcrl2 && system.unrunnable.is_empty() {
+        return Vec::new();
+    }
+    let mut namesakes = HashMap::<&str, usize>::new();
+    for decl in system.declared() {
+        *namesakes.entry(&decl.name).or_default() += 1;
+    }
+    let name = |symbol: Symbol| {
+        let decl = system.decl(symbol);
+        let sorts = decl
+            .args
+            .iter()
+            .map(|&sort| system.sort(sort).name.as_str());
+        let name = match namesakes[decl.name.as_str()] > 1 && !decl.args.is_empty() {
+            true => format!("{}({})", decl.name, Vec::from_iter(sorts).join(", ")),
+            false => decl.name.clone(),
+        };
+        format!("`{}`", printable(&name))
+    };
+    let mut by_cause = BTreeMap::<_, Vec<String>>::new();
+    for entry in &system.unrunnable {
+        let cause = (&entry.origin.file, entry.origin.line, entry.feature);
+        by_cause.entry(cause).or_default().push(name(entry.symbol));
+    }
+    let runs = |&symbol: &Symbol| {
+        system.decl(symbol).kind == SymbolKind::Map && system.obstacle(symbol).is_none()
+    };
+    let runnable: Vec<_> = system.declared_symbols().filter(runs).map(name).collect();
+    let runnable = (!runnable.is_empty()).then(|| format!("{} can be run", runnable.join(", ")));
+    let refused = by_cause.into_iter().map(|((file, line, feature), names)| {
+        format!(
+            "{} cannot be run, because of {feature} at {}:{line}",
+            names.join(", "),
+            printable(file)
+        )
+    });
+    runnable.into_iter().chain(refused).collect()
 }
 
 fn partial_helpers(examples: &[String]) -> String {

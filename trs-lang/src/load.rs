@@ -4,8 +4,8 @@ use std::path::Path;
 
 use crate::check::{self, DirectTerm, Signature};
 use crate::decode::{self, ReadError, Text};
-use crate::lint::Findings;
 use crate::parse::{Declarations, Parser, detect_format, is_remark, read_calls};
+use crate::lint::{Findings, Places};
 use crate::problem::Problems;
 use crate::source::{Sources, Span};
 use crate::syntax::Syntax;
@@ -28,10 +28,8 @@ pub struct Document {
     sources: Sources,
     rule_spans: Vec<Span>,
     /// For each symbol that is not built in.
-    #[expect(dead_code)]
     symbol_spans: Vec<Span>,
     /// Each `*` as in `8 div 2 * 2`.
-    #[expect(dead_code)]
     misleading_products: Vec<Span>,
     encoding_doubt: Option<String>,
 }
@@ -110,12 +108,17 @@ impl Document {
 
     /// Finds rules that never fire, miss a case, depend on their order, or loop.
     pub fn warnings(&self) -> Warnings {
-        let main = self.sources.origin(0).file;
+        let places = Places {
+            main: &self.sources.origin(0).file,
+            rules: &self.rule_spans,
+            symbols: &self.symbol_spans,
+            misleading_products: &self.misleading_products,
+        };
         let Findings {
             warnings,
             partial,
             complete,
-        } = lint::run(&self.system, &self.rule_spans, &main);
+        } = lint::run(&self.system, places);
         let truncated = warnings.len() > limits::WARNINGS;
         let entries = warnings.into_iter().take(limits::WARNINGS).map(|warning| {
             warning

@@ -10,6 +10,7 @@
 
 mod derived;
 mod graph;
+mod inputs;
 mod lift;
 mod prelude;
 

@@ -1,8 +1,8 @@
 //! Rules that can never fire.
 
 use super::{Lint, Warning};
-use crate::ExprRef;
 use crate::patterns::{Budget, Coverage, Exhausted};
+use crate::{Builtin, ExprRef};
 
 const SHADOWED: &str = "shadowed-rule";
 const REDUCIBLE: &str = "reducible-pattern";
@@ -104,12 +104,32 @@ impl Lint<'_> {
         Ok(takers)
     }
 
+    /// A pattern such as `n + 1`. One that looks for an `if` is meant for open terms.
+    pub(super) fn computed_pattern(&self, rule: usize) -> Option<Warning> {
+        let written = &self.system.rules[rule];
+        let is_computed = |operation: Builtin| {
+            !self.core.is_constructor(operation.symbol()) && !self.overloaded.contains(&operation)
+        };
+        let parts = || written.argument_patterns().flat_map(ExprRef::subterms);
+        let is_lazy = |part: ExprRef<'_>| part.head().builtin().is_some_and(Builtin::is_lazy);
+        let part = parts().find(|part| part.head().builtin().is_some_and(is_computed));
+        let part = self.show(part.filter(|_| !parts().any(is_lazy))?, &written.variables);
+        let message =
+            format!("this rule fires only on stuck terms, because {part} is computed first");
+        let help = "a pattern can hold numbers, `[]` and `|>`; test anything else in a condition";
+        Some(self.warn(REDUCIBLE, rule, message, help.to_owned()))
+    }
+
     fn list(&self, rules: &[usize], from: usize) -> String {
-        let place = |index: usize| self.place(rules[index], from);
+        let (first, last) = (
+            self.place(rules[0], from),
+            self.place(rules[rules.len() - 1], from),
+        );
         match rules.len() {
-            1 => format!("the rule at {}", place(0)),
-            2 => format!("the rules at {} and {}", place(0), place(1)),
-            count => format!("{count} rules from {} to {}", place(0), place(count - 1)),
+            1 => format!("the rule at {first}"),
+            _ if first == last => format!("the rules at {first}"),
+            2 => format!("the rules at {first} and {last}"),
+            count => format!("{count} rules from {first} to {last}"),
         }
     }
 }

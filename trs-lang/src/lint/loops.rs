@@ -2,11 +2,11 @@
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
 
 use super::{Lint, Warning};
 use crate::patterns::{Budget, Exhausted};
-use crate::problem::quoted;
-use crate::{ExprRef, Relation};
+use crate::{Builtin, ExprRef, Format, Relation, Symbol};
 
 pub(super) const KIND: &str = "loop";
 
@@ -18,30 +18,28 @@ struct Lead<'a> {
 }
 
 impl Lint<'_> {
-    pub(super) fn loops(&self) -> Vec<Result<Option<Warning>, Exhausted>> {
-        let mut answers = Vec::new();
+    /// By the numbers of their rules.
+    pub(super) fn loops(&self) -> FxHashMap<usize, Result<Warning, Exhausted>> {
+        let mut answers = FxHashMap::default();
         let mut budget = Budget::new();
         let mut leads = Vec::new();
         for (number, rule) in self.system.rules.iter().enumerate() {
             // The same arguments choose the same rule again, whatever its conditions and its rivals.
-            let own = match rule
-                .rhs
-                .root()
-                .subterms()
+            let own = match (eager_parts(rule.rhs.root()).into_iter())
                 .find(|&call| call == rule.lhs.root())
             {
                 Some(call) => Ok(vec![Lead { call, to: number }]),
                 None => self.leads(number, &mut budget),
             };
             leads.push(own.unwrap_or_else(|exhausted| {
-                answers.push(Err(exhausted));
+                answers.insert(number, Err(exhausted));
                 Vec::new()
             }));
         }
         answers.extend(
             cycles(&leads)
                 .into_iter()
-                .map(|(rule, lead)| Ok(Some(self.looping(rule, lead)))),
+                .map(|(rule, lead)| (rule, Ok(self.looping(rule, lead)))),
         );
         answers
     }
@@ -53,11 +51,11 @@ impl Lint<'_> {
             Some(first) if first.relation == Relation::Matches => vec![&first.left],
             Some(first) => vec![&first.left, &first.right],
         };
-        let is_defined = |symbol| self.is_defined(symbol);
+        let is_defined = |symbol| !self.core.is_constructor(symbol);
         let mut leads = Vec::new();
         for call in evaluated
             .into_iter()
-            .flat_map(|term| term.root().subterms())
+            .flat_map(|term| eager_parts(term.root()))
         {
             if call.head().symbol().is_some_and(is_defined)
                 && let Some(to) = self.index.first_candidate(call, is_defined, budget.allow(1))?
@@ -83,18 +81,37 @@ impl Lint<'_> {
                 self.place(lead.to, number)
             )
         };
-        let guarded_by =
-            rule.rhs.root().subterms().find(|parent| {
-                parent.strictly_contains(lead.call) && self.drops_an_argument(*parent)
-            });
-        let help = match guarded_by.and_then(|parent| parent.head().symbol()) {
-            Some(symbol) => format!(
-                "all arguments of {} are rewritten before it chooses; move the call into a rule with a condition, or into a helper's rule",
-                quoted(&self.system.decl(symbol).name)
-            ),
+        let holds_call = |parent: &ExprRef<'_>| parent.strictly_contains(lead.call);
+        let parents: Vec<_> = rule.rhs.root().subterms().filter(holds_call).collect();
+        let mut parents = parents.into_iter();
+        let binds_call = |parent: ExprRef<'_>| {
+            parent.head() == Builtin::Where.into()
+                && parent.args()[1].subterms().any(|it| it == lead.call)
+        };
+        let help = match parents.clone().find(|&it| self.drops_an_argument(it)) {
+            Some(parent) => self.eagerness(parent.head().symbol()),
+            None if parents.any(binds_call) => self.eagerness(None),
             None => "no earlier rule can stop it, and arguments are rewritten even if they are then dropped".to_owned(),
         };
         self.warn(KIND, number, message, help)
+    }
+
+    /// What to do about a call that is made before `chooser`, or else the body of a `whr`, drops it.
+    pub(super) fn eagerness(&self, chooser: Option<Symbol>) -> String {
+        let Some(chooser) = chooser else {
+            return "a binding of `whr` is rewritten even if it is not used; move it into the branch that needs it".to_owned();
+        };
+        let cure = match self.system.format {
+            Format::Trs => "the built-in `if` rewrites only the branch that it takes",
+            Format::Mcrl2 => {
+                "mCRL2 waits until one is needed, but here only `if`, `&&`, `||` and `=>` do"
+            }
+            _ => "move the call into a rule with a condition, or into a helper's rule",
+        };
+        format!(
+            "all arguments of {} are rewritten before it chooses; {cure}",
+            self.name(chooser)
+        )
     }
 
     /// Whether the head of `call` acts like an `If`: its first rule picks one of several variables.
@@ -102,12 +119,28 @@ impl Lint<'_> {
         let first = call
             .head()
             .symbol()
-            .and_then(|symbol| self.by_head[symbol.index()].first());
+            .and_then(|symbol| self.rules_of(symbol).first());
         first.is_some_and(|&rule| {
             let rule = &self.system.rules[rule];
             rule.variables.len() > 1 && rule.rhs.root().size() == 1
         })
     }
+}
+
+/// The subterms that are rewritten whichever way the lazy operators go, in postfix order.
+pub(super) fn eager_parts(term: ExprRef<'_>) -> Vec<ExprRef<'_>> {
+    let (mut parts, mut pending) = (Vec::new(), vec![term]);
+    while let Some(part) = pending.pop() {
+        parts.push(part);
+        let is_lazy = part.head().builtin().is_some_and(Builtin::is_lazy);
+        pending.extend(
+            part.args()
+                .into_iter()
+                .take(if is_lazy { 1 } else { usize::MAX }),
+        );
+    }
+    parts.reverse();
+    parts
 }
 
 /// For each group of rules that lead to each other, the last of them and its lead within the group.

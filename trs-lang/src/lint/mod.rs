@@ -1,35 +1,74 @@
-//! Warnings about rules that are legal, but unlikely to be meant. Each is certain of its fact: when
-//! a question is too hard or the answer is in doubt, there is no warning.
+//! Warnings about rules that are legal, but unlikely to be meant. Each has a proof or an example of
+//! its fact: when a question is too hard or the answer is in doubt, there is no warning.
 
+mod conditions;
 mod dead;
+mod declarations;
+mod examples;
+mod inputs;
 mod loops;
 mod missing;
 mod overlap;
+mod runaway;
 mod samples;
 mod sorts;
 mod trial;
+mod uses;
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashSet;
 
 use crate::patterns::{Budget, Exhausted, Index, Totality};
 use crate::problem::{Problem, quoted};
 use crate::source::Span;
-use crate::{Core, ExprRef, Head, Openness, Symbol, System, Variable, printable};
+use crate::{Builtin, Core, ExprRef, Head, Symbol, SymbolKind, System, Variable, printable};
+use inputs::InputRun;
+use runaway::Droppable;
 use samples::Samples;
+use uses::Uses;
+
+/// A larger term is not shown.
+const LARGEST_SHOWN: usize = 30;
 
 pub(crate) struct Warning {
     pub kind: &'static str,
     pub problem: Problem,
 }
 
+/// Where the parts of a system were written.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Places<'a> {
+    /// The file that the user named, as opposed to those that it includes.
+    pub main: &'a str,
+    pub rules: &'a [Span],
+    /// For each symbol that is not built in.
+    pub symbols: &'a [Span],
+    /// Each `*` as in `8 div 2 * 2`.
+    pub misleading_products: &'a [Span],
+}
+
+impl Places<'_> {
+    fn of_symbol(&self, symbol: Symbol) -> Option<Span> {
+        self.symbols.get(symbol.index() - Builtin::COUNT).copied()
+    }
+}
+
 /// What the checks share.
 struct Lint<'a> {
     system: &'a System,
-    /// Where each rule was written.
-    spans: &'a [Span],
-    by_head: Vec<Vec<usize>>,
+    /// With the input terms as equations, after the rules.
     core: &'a Core,
+    places: Places<'a>,
+    by_head: Vec<Vec<usize>>,
+    uses: Vec<Uses<'a>>,
+    is_stuck: Vec<bool>,
+    /// The built-ins that have rules in the file.
+    overloaded: FxHashSet<Builtin>,
     index: Index<'a>,
     totality: Totality,
     samples: Samples,
+    input_run: OnceCell<InputRun>,
 }
 
 /// See [`Warnings`](crate::Warnings).
@@ -40,44 +79,44 @@ pub(crate) struct Findings {
     pub complete: bool,
 }
 
-/// `main` is the file that the user named, as opposed to those that it includes.
-pub(crate) fn run(system: &System, spans: &[Span], main: &str) -> Findings {
-    let by_head = system.rules_by_head();
-    let core = &Core::new(system, Openness::Closed);
-    let lint = Lint {
-        system,
-        spans,
-        core,
-        index: Index::new(system),
-        totality: Totality::of_values(system, core),
-        samples: Samples::new(system, |symbol| !by_head[symbol.index()].is_empty()),
-        by_head,
-    };
-    let mut warnings = Vec::new();
-    let mut complete = true;
+pub(crate) fn run(system: &System, places: Places<'_>) -> Findings {
+    let core = Core::with_inputs(system);
+    let lint = Lint::new(system, &core, places);
+    let (mut warnings, mut partial, mut complete) = (Vec::new(), Vec::new(), true);
     let mut record = |answer: Result<Option<Warning>, Exhausted>| match answer {
         Ok(warning) => warnings.extend(warning),
         Err(Exhausted) => complete = false,
     };
-    let (mut budget, mut trials) = (Budget::new(), Budget::new());
-    for (number, rule) in system.rules.iter().enumerate() {
-        let size = rule.lhs.root().size();
-        record(lint.check_rule(number, budget.allow(size), trials.allow(size)));
+    let (mut loops, droppable) = (lint.loops(), Droppable::new(&core));
+    // Each kind of question has its own budget, so that a costly one does not starve the others.
+    let mut budgets: [_; 5] = std::array::from_fn(|_| Budget::new());
+    for rule in 0..system.rules.len() {
+        let size = lint.lhs(rule).size();
+        let [patterns, overlaps, conditions, cycles, drops] =
+            budgets.each_mut().map(|it| it.allow(size));
+        let verdict = lint.check_pattern(rule, patterns, overlaps);
+        let is_dead = matches!(&verdict, Ok(Some(it)) if dead::KINDS.contains(&it.kind));
+        record(verdict);
+        if !is_dead {
+            record(Ok(lint.stuck_condition(rule, conditions)));
+            record(
+                loops
+                    .remove(&rule)
+                    .map(|it| it.map(Some))
+                    .unwrap_or_else(|| {
+                        Ok((lint.needless_loop(rule, &droppable, drops))
+                            .or_else(|| lint.permutation(rule, cycles)))
+                    }),
+            );
+        }
     }
-    let mut partial = Vec::new();
-    lint.missing_cases(main, &mut partial)
+    lint.missing_cases(&mut partial)
         .into_iter()
-        .for_each(&mut record);
-    lint.loops().into_iter().for_each(&mut record);
+        .for_each(record);
+    warnings.extend(lint.hidden_constants());
+    warnings.extend(lint.without_rules());
+    warnings.extend(places.misleading_products.iter().map(misleading_product));
     warnings.sort_by_key(|warning| warning.problem.span);
-    // A rule that never fires does not loop either.
-    let dead = warnings
-        .iter()
-        .filter(|warning| dead::KINDS.contains(&warning.kind));
-    let dead: Vec<_> = dead.map(|warning| warning.problem.span).collect();
-    warnings.retain(|warning| {
-        warning.kind != loops::KIND || dead.binary_search(&warning.problem.span).is_err()
-    });
     Findings {
         warnings,
         partial,
@@ -85,8 +124,40 @@ pub(crate) fn run(system: &System, spans: &[Span], main: &str) -> Findings {
     }
 }
 
-impl Lint<'_> {
-    fn check_rule(
+fn misleading_product(&span: &Span) -> Warning {
+    let problem = Problem::new(
+        span,
+        "this `*` is done before the `div` or `mod` on its left",
+    );
+    let problem =
+        problem.help("as in mCRL2, `8 div 2 * 2` is 2; write `8 div (2 * 2)` or `(8 div 2) * 2`");
+    let kind = "precedence";
+    Warning { kind, problem }
+}
+
+impl<'a> Lint<'a> {
+    fn new(system: &'a System, core: &'a Core, places: Places<'a>) -> Self {
+        let uses = Uses::of(system);
+        let overloaded = system.declared().iter().filter_map(|decl| match decl.kind {
+            SymbolKind::Overload(builtin) => Some(builtin),
+            _ => None,
+        });
+        Self {
+            system,
+            core,
+            places,
+            by_head: system.rules_by_head(),
+            is_stuck: system.stuck_heads(),
+            overloaded: overloaded.collect(),
+            index: Index::new(system),
+            totality: Totality::of_values(system, core),
+            samples: Samples::new(system, core, &uses),
+            uses,
+            input_run: OnceCell::new(),
+        }
+    }
+
+    fn check_pattern(
         &self,
         rule: usize,
         budget: &mut Budget,
@@ -98,19 +169,47 @@ impl Lint<'_> {
         let earlier = self.index.overlapping(self.lhs(rule), rule, budget)?;
         Ok(self
             .shadowed(rule, &earlier, budget)?
+            .or_else(|| self.computed_pattern(rule))
             .or_else(|| self.overlap(rule, &earlier, trials)))
     }
 
-    fn lhs(&self, rule: usize) -> ExprRef<'_> {
+    fn lhs(&self, rule: usize) -> ExprRef<'a> {
         self.system.rules[rule].lhs.root()
     }
 
+    fn uses(&self, symbol: Symbol) -> &Uses<'a> {
+        &self.uses[symbol.index()]
+    }
+
+    /// Those that the file wrote.
+    fn rules_of(&self, symbol: Symbol) -> &[usize] {
+        self.by_head.get(symbol.index()).map_or(&[], Vec::as_slice)
+    }
+
     fn is_defined(&self, symbol: Symbol) -> bool {
-        !self.by_head[symbol.index()].is_empty()
+        !self.rules_of(symbol).is_empty()
+    }
+
+    /// Whether it has a *guard*: a condition with a built-in.
+    fn is_guarded(&self, rule: usize) -> bool {
+        let sides = self.system.rules[rule].condition_sides();
+        sides
+            .flat_map(ExprRef::postfix)
+            .any(|head| head.builtin().is_some())
+    }
+
+    fn has_guards(&self, symbol: Symbol) -> bool {
+        self.rules_of(symbol)
+            .iter()
+            .any(|&rule| self.is_guarded(rule))
+    }
+
+    fn name(&self, symbol: Symbol) -> String {
+        quoted(&self.system.decl(symbol).name)
     }
 
     fn warn(&self, kind: &'static str, rule: usize, message: String, help: String) -> Warning {
-        let problem = Problem::new(self.spans[rule], message).help(help);
+        let problem = Problem::new(self.places.rules[rule], message).help(help);
         Warning { kind, problem }
     }
 

@@ -9,7 +9,7 @@ mod index;
 mod probes;
 mod totality;
 
-use crate::{Core, Equation, ExprRef, Head, Relation, Rule, Symbol};
+use crate::{Core, Equation, ExprRef, Graph, Head, Premise, Relation, Rule, Symbol, VariableId};
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use coverage::{Coverage, Universe};
 pub(crate) use index::Index;
@@ -43,7 +43,32 @@ impl Core {
     }
 }
 
+impl Premise {
+    /// Those that it evaluates.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Graph> {
+        let (first, second) = match self {
+            Self::Matches(term, _) => (term, None),
+            Self::Identical(left, right) | Self::Different(left, right) => (left, Some(right)),
+        };
+        [first].into_iter().chain(second)
+    }
+}
+
+impl ExprRef<'_> {
+    /// Once for each occurrence.
+    pub(crate) fn variables(self) -> impl Iterator<Item = VariableId> {
+        self.postfix().filter_map(|head| match head {
+            Head::Variable(id) => Some(id),
+            _ => None,
+        })
+    }
+}
+
 impl Rule {
+    pub(crate) fn condition_sides(&self) -> impl Iterator<Item = ExprRef<'_>> {
+        (self.conditions.iter()).flat_map(|it| [it.left.root(), it.right.root()])
+    }
+
     /// The parts that only normal forms are matched against.
     pub(crate) fn argument_patterns(&self) -> impl Iterator<Item = ExprRef<'_>> {
         let matching = self

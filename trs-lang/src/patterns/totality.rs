@@ -8,7 +8,7 @@
 use std::collections::VecDeque;
 
 use super::{Budget, Coverage, Universe};
-use crate::{Builtin, Core, Expr, Head, Openness, Premise, Role, SortId, SortKind, Symbol, System};
+use crate::{Builtin, Core, Expr, Head, Openness, Premise, SortId, SortKind, Symbol, System};
 
 /// How often a symbol brings its own allowance. It is checked anew when a sort that it relied on
 /// turns out not to be closed, and the bound keeps the work linear.
@@ -37,12 +37,9 @@ impl Totality {
     }
 
     fn find(core: &Core, is_open: impl Fn(SortId) -> bool) -> Self {
-        let own = core
-            .symbols
-            .iter()
-            .take_while(|it| it.role == Role::OfSystem);
-        let sorts: Vec<_> = own.map(|definition| definition.decl.sort).collect();
+        let sorts: Vec<_> = core.symbols.iter().map(|it| it.decl.sort).collect();
         let declared = &sorts[Builtin::COUNT..];
+        let declared = &declared[..declared.partition_point(|&sort| sort != SortId::ANY)];
         let count = declared.iter().max().map_or(0, |last| last.0 + 1);
         let heads = (0..count).map(|sort| (!is_open(SortId(sort))).then(Vec::new));
         let (mut heads, mut doubted) = (Vec::from_iter(heads), VecDeque::new());

@@ -1,0 +1,75 @@
+//! What a short run of the input terms shows.
+
+use rustc_hash::FxHashMap;
+
+use super::trial::{Doubt, Terms};
+use super::{LARGEST_SHOWN, Lint};
+use crate::patterns::Budget;
+use crate::{Expr, Symbol};
+
+#[derive(Default)]
+pub(super) struct InputRun {
+    /// The symbols at which they get stuck, each with such a term unless that is large. A term that
+    /// is stuck because a part of it is does not count.
+    pub stuck: FxHashMap<Symbol, Option<Expr>>,
+    /// The first doubt on the conditions of each rule.
+    pub doubts: FxHashMap<usize, StuckCondition>,
+}
+
+pub(super) struct StuckCondition {
+    pub holds: bool,
+    pub symbol: Symbol,
+    /// Unless it is large.
+    pub term: Option<Expr>,
+}
+
+impl Lint<'_> {
+    pub(super) fn input_run(&self) -> &InputRun {
+        self.input_run.get_or_init(|| self.run_inputs())
+    }
+
+    fn run_inputs(&self) -> InputRun {
+        let mut budget = Budget::new();
+        let mut trial = self.trial(&mut budget);
+        // The budget ends this trial.
+        trial.steps_left = usize::MAX;
+        let inputs = (self.system.rules.len()..).take(self.system.inputs.len());
+        let results: Vec<_> = inputs
+            .map_while(|input| trial.apply(input, &[]).ok()?)
+            .collect();
+        // A stuck term may be dropped later, as by an `If`, and then does no harm.
+        let (terms, mut run) = (&trial.terms, InputRun::default());
+        let (is_kept, is_cut_short) = (
+            terms.parts_of(&results),
+            results.len() < self.system.inputs.len(),
+        );
+        for term in terms.normal_forms() {
+            if let Some(symbol) = terms.head(term).symbol()
+                && terms.stuck_part(term) == Some(term)
+                && (is_cut_short || is_kept[term.index()])
+            {
+                let shown = || terms.to_expr(term, LARGEST_SHOWN);
+                run.stuck.entry(symbol).or_insert_with(shown);
+            }
+        }
+        for doubt in &trial.doubts {
+            run.doubts
+                .entry(doubt.rule)
+                .or_insert_with(|| StuckCondition::new(doubt, terms));
+        }
+        run
+    }
+}
+
+impl StuckCondition {
+    pub fn new(doubt: &Doubt, terms: &Terms<'_>) -> Self {
+        Self {
+            holds: doubt.holds,
+            symbol: terms
+                .head(doubt.stuck)
+                .symbol()
+                .expect("a number is not stuck"),
+            term: terms.to_expr(doubt.stuck, LARGEST_SHOWN),
+        }
+    }
+}
