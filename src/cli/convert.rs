@@ -18,6 +18,8 @@ enum To {
     Rec,
     /// The format of the termination and confluence competitions
     Ari,
+    /// A data specification, with a note wherever the order of rules matters
+    Mcrl2,
     /// A functional module, and a `reduce` command for each term
     Maude,
     /// A strict program that prints the normal forms
@@ -46,6 +48,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         To::Trs => Target::Trs,
         To::Rec => Target::Rec,
         To::Ari => Target::Ari,
+        To::Mcrl2 => Target::Mcrl2,
         To::Maude => Target::Maude(Results::Terms),
         To::Haskell => Target::Haskell(Results::Terms),
     };

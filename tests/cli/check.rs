@@ -52,3 +52,20 @@ fn a_partial_helper_is_a_warning_only_if_an_input_gets_stuck_on_it() {
     assert!(check("Quarter(S(S(Z)))", "gets stuck at `Half(S(Z))`").contains("warning"));
     assert!(!check("Quarter(Z)", "no rule matches `Half(S(Z))`").contains("warning"));
 }
+
+#[test]
+fn a_model_is_told_what_can_be_run() {
+    let sandbox = Sandbox::new();
+    let model = "map next : Nat -> Nat; next : Bool -> Bool; seen : Set(Nat); old : Nat -> Bool;
+        var n : Nat; b : Bool;
+        eqn next(n) = n + 1; next(b) = !b;
+            seen = {0};
+            old(n) = exists m : Nat . m < n;";
+    sandbox.write("model.mcrl2", model);
+    let notes = [
+        "`next(Nat)`, `next(Bool)` can be run",
+        "`seen` cannot be run, because of sets at model.mcrl2:4",
+        "`old` cannot be run, because of quantifiers at model.mcrl2:5",
+    ];
+    sandbox.trs("check model.mcrl2").ends(0, &notes);
+}

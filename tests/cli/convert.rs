@@ -18,6 +18,19 @@ fn a_converted_file_has_the_same_normal_forms() {
 }
 
 #[test]
+fn mcrl2_gets_the_same_values() {
+    let sandbox = Sandbox::new();
+    let rules = "map split : Int # Int -> List(Int); var m, n : Int;
+        eqn split(m, n) = [m div n, m mod n] if n != 0, m >= -7;
+        input split(7, 2); split(7, -2); split(-7, -2); split(-7, 2);";
+    sandbox.write("split.trs", rules);
+    let script = "trs convert split.trs --to mcrl2 -o out
+        sed -n 's/^% input: //p' out | trs out --terms -";
+    let expected = "[3, 1]\n[-4, -1]\n[3, -1]\n[-4, 1]\n";
+    assert_eq!(sandbox.shell(script).ok(), expected);
+}
+
+#[test]
 fn renaming_is_noted_and_a_refusal_writes_nothing() {
     let sandbox = Sandbox::new();
     sandbox.write("plus.trs", "(VAR x)(RULES +(x, 0) -> x)");

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use crate::check::{self, DirectTerm, Signature};
 use crate::decode::{self, ReadError, Text};
-use crate::parse::{Declarations, Parser, detect_format, is_remark, read_calls};
 use crate::lint::{Findings, Places};
+use crate::parse::{Declarations, Parser, detect_format, is_remark, read_calls};
 use crate::problem::Problems;
 use crate::source::{Sources, Span};
 use crate::syntax::Syntax;

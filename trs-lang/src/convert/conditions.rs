@@ -3,17 +3,21 @@
 use super::Refusal;
 use crate::problem::quoted;
 use crate::{
-    Condition, Expr, ExprRef, Head, Relation, Rule, SortId, Symbol, SymbolDecl, System, Variable,
-    VariableId,
+    Condition, Core, Expr, Head, Openness, Relation, Rule, SortDecl, SortId, Symbol, SymbolKind,
+    System, Variable, VariableId,
 };
 
 /// Leaves only comparisons, for the formats that have no patterns in conditions.
-pub(super) fn to_comparisons(system: &mut System, notes: &mut Vec<String>) -> Result<(), Refusal> {
-    let by_head = system.rules_by_head();
-    let is_defined = |symbol: Symbol| !by_head[symbol.index()].is_empty();
+pub(super) fn to_comparisons(
+    system: &mut System,
+    target: &str,
+    notes: &mut Vec<String>,
+) -> Result<(), Refusal> {
+    let core = Core::new(system, Openness::Closed);
+    let is_defined = |symbol: Symbol| !core.is_constructor(symbol);
     let mut matched = None;
     for number in 0..system.rules.len() {
-        refuse_binding(&system.rules[number])?;
+        refuse_binding(&system.rules[number], target)?;
         for place in 0..system.rules[number].conditions.len() {
             let condition = &mut system.rules[number].conditions[place];
             if condition.relation != Relation::Matches {
@@ -30,8 +34,8 @@ pub(super) fn to_comparisons(system: &mut System, notes: &mut Vec<String>) -> Re
             {
                 let matched = *matched.get_or_insert_with(|| {
                     notes.push("helper rules test the conditions whose pattern holds a defined symbol, and add to the count of rewrites".to_owned());
-                    system.sorts.push(crate::SortDecl::declared("Match"));
-                    add_symbol(system, "matched", Vec::new(), SortId(system.sorts.len() as u32 - 1))
+                    system.sorts.push(SortDecl::declared("Match"));
+                    system.add_symbol("matched", Vec::new(), SortId(system.sorts.len() as u32 - 1), SymbolKind::Struct)
                 });
                 match_by_helper(system, number, place, matched);
             }
@@ -40,25 +44,23 @@ pub(super) fn to_comparisons(system: &mut System, notes: &mut Vec<String>) -> Re
     Ok(())
 }
 
-fn refuse_binding(rule: &Rule) -> Result<(), Refusal> {
+fn refuse_binding(rule: &Rule, target: &str) -> Result<(), Refusal> {
     let mut is_bound = vec![false; rule.variables.len()];
-    for id in variables(rule.lhs.root()) {
+    for id in rule.lhs.root().variables() {
         is_bound[id.index()] = true;
     }
-    let mut in_conditions = rule
+    let matching = rule
         .conditions
         .iter()
-        .flat_map(|condition| variables(condition.right.root()));
-    match in_conditions.find(|id| !is_bound[id.index()]) {
-        None => Ok(()),
-        Some(id) => Err(Refusal {
-            origin: rule.origin.clone(),
-            reason: format!(
-                "a condition that binds variables, here {}, cannot be written in `.trs` or REC",
-                quoted(&rule.variables[id.index()].name)
-            ),
-        }),
-    }
+        .filter(|it| it.relation == Relation::Matches);
+    let mut in_patterns = matching.flat_map(|condition| condition.right.root().variables());
+    in_patterns
+        .find(|id| !is_bound[id.index()])
+        .map_or(Ok(()), |id| {
+            let name = quoted(&rule.variables[id.index()].name);
+            let feature = format!("a condition that binds variables, here {name},");
+            Err(Refusal::new(Some(&rule.origin), &feature, target))
+        })
 }
 
 /// Turns `s` matching `t` into `matches(xs, s) == matched`, with the rule `matches(xs, t) = matched`.
@@ -69,19 +71,20 @@ fn match_by_helper(system: &mut System, number: usize, place: usize, matched: Sy
         right: pattern,
         ..
     } = rule.conditions[place].clone();
-    let mut used: Vec<_> = variables(pattern.root()).collect();
+    let mut used: Vec<_> = pattern.root().variables().collect();
     used.sort_unstable();
     used.dedup();
     let own_variables: Vec<_> = used
         .iter()
         .map(|id| rule.variables[id.index()].clone())
         .collect();
+    let (origin, sort) = (
+        rule.origin.clone(),
+        system.sort_of(left.root(), &rule.variables),
+    );
     let args = own_variables.iter().map(|variable| variable.sort);
-    let args = args
-        .chain([sort_of(system, rule, pattern.root())])
-        .collect();
-    let origin = rule.origin.clone();
-    let helper = add_symbol(system, "matches", args, system.decl(matched).sort);
+    let args = args.chain([system.add_sort(sort)]).collect();
+    let helper = system.add_symbol("matches", args, system.decl(matched).sort, SymbolKind::Map);
 
     let call = |last: &Expr| {
         let mut call: Expr = used.iter().map(|&id| (Head::Variable(id), 0)).collect();
@@ -94,7 +97,7 @@ fn match_by_helper(system: &mut System, number: usize, place: usize, matched: Sy
             Head::Variable(VariableId(used.partition_point(|&other| other < id) as u32)),
             0,
         ),
-        Head::Number(_) => unreachable!("no format has numbers"),
+        Head::Number(_) => (head, 0),
         Head::Symbol(symbol) => (head, system.arity(symbol)),
     };
     let lhs = call(&pattern).root().postfix().map(renumbered).collect();
@@ -121,11 +124,8 @@ pub(super) fn to_one_relation(system: &mut System) -> Result<Option<Relation>, R
         system.rules.iter().find(has)
     };
     if let Some(rule) = find(Relation::Unequal) {
-        return Err(Refusal {
-            origin: rule.origin.clone(),
-            reason: "a condition with `!=` (`<>` or `->/<-` in REC) cannot be written in ARI"
-                .to_owned(),
-        });
+        let feature = "a condition with `!=` (`<>` or `->/<-` in REC)";
+        return Err(Refusal::new(Some(&rule.origin), feature, "ARI"));
     }
     if find(Relation::Matches).is_none() {
         return Ok(find(Relation::Equal).map(|_| Relation::Equal));
@@ -152,30 +152,4 @@ pub(super) fn to_one_relation(system: &mut System) -> Result<Option<Relation>, R
         }
     }
     Ok(Some(Relation::Matches))
-}
-
-fn variables(term: ExprRef<'_>) -> impl Iterator<Item = VariableId> {
-    term.postfix().filter_map(|head| match head {
-        Head::Variable(id) => Some(id),
-        _ => None,
-    })
-}
-
-fn sort_of(system: &System, rule: &Rule, term: ExprRef<'_>) -> SortId {
-    match term.head() {
-        Head::Number(_) => unreachable!("no format has numbers"),
-        Head::Symbol(symbol) => system.decl(symbol).sort,
-        Head::Variable(id) => rule.variables[id.index()].sort,
-    }
-}
-
-fn add_symbol(system: &mut System, name: &str, args: Vec<SortId>, sort: SortId) -> Symbol {
-    let name = name.to_owned();
-    system.symbols.push(SymbolDecl {
-        name,
-        args,
-        sort,
-        kind: crate::SymbolKind::Struct,
-    });
-    Symbol::from_index(system.symbols.len() - 1)
 }

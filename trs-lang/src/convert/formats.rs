@@ -1,18 +1,14 @@
 //! The formats that can be read back: the paper's, REC and ARI.
 
 use super::conditions::{to_comparisons, to_one_relation};
-use super::names::{Renamed, Spelling};
+use super::names::Spelling;
+use super::prepare::without_builtins;
+use super::renamed::Renamed;
+use super::sections::declarations;
 use super::{Lines, Refusal};
 use crate::parse::is_letter;
 use crate::print::{is_unprintable, spell};
-use crate::{Format, Notation, Relation, Rule, SortId, SymbolDecl, System};
-
-fn in_format(system: &System, format: Format) -> System {
-    System {
-        format,
-        ..system.clone()
-    }
-}
+use crate::{Format, Notation, Relation, Rule, SymbolDecl, System};
 
 /// The rules, with an empty line where the head changes after several rules.
 pub(super) fn add_rules(lines: &mut Lines, system: &System, show: impl Fn(usize, &Rule) -> String) {
@@ -32,7 +28,12 @@ pub(super) fn add_rules(lines: &mut Lines, system: &System, show: impl Fn(usize,
 }
 
 /// Adds the rules and returns the input terms.
-fn add_terms(lines: &mut Lines, system: &System, indent: &str, end: &str) -> Vec<String> {
+pub(super) fn add_terms(
+    lines: &mut Lines,
+    system: &System,
+    indent: &str,
+    end: &str,
+) -> Vec<String> {
     let notation = Notation::new(system);
     add_rules(lines, system, |_, rule| {
         let text = notation.show_rule(rule);
@@ -52,55 +53,31 @@ pub(super) fn argument_sorts<'a>(system: &'a System, decl: &SymbolDecl) -> Vec<&
         .collect()
 }
 
-pub(super) fn trs(system: &System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
-    let mut system = in_format(system, Format::Trs);
-    to_comparisons(&mut system, notes)?;
+pub(super) fn trs(mut system: System, notes: &mut Vec<String>) -> Lines {
+    system.format = Format::Trs;
     let spelling = Spelling {
         allows: |c| is_letter(c) || c == '\'',
         variables_apart: true,
+        has_overloads: true,
         ..Spelling::ANY
     };
     let renamed = Renamed::new(system, &spelling, notes);
-    let system = &renamed.system;
-    let mut by_sort = vec![Vec::new(); system.sorts.len()];
-    for decl in system.declared() {
-        let args = argument_sorts(system, decl).join(", ");
-        by_sort[decl.sort.index()].push(match args.is_empty() {
-            true => decl.name.clone(),
-            false => format!("{}({args})", decl.name),
-        });
-    }
-
-    let mut lines = Lines::default();
-    lines.add("sort");
-    for (sort, symbols) in system.sorts.iter().zip(by_sort) {
-        lines.add(match symbols.is_empty() {
-            true => format!("  {sort};"),
-            false => format!("  {sort} = struct\n      {};", symbols.join("\n    | ")),
-        });
-    }
-    if !renamed.variables.is_empty() {
-        lines.extend(["", "var"]);
-        lines.extend(
-            renamed
-                .variables_by_sort()
-                .map(|(sort, names)| format!("  {} : {sort};", names.join(", "))),
-        );
-    }
-    lines.extend(["", "eqn"]);
-    let inputs = add_terms(&mut lines, system, "  ", ";");
+    let mut lines = declarations(&renamed);
+    lines.add("eqn");
+    let inputs = add_terms(&mut lines, &renamed.system, "  ", ";");
     if !inputs.is_empty() {
         lines.extend(["", "input"]);
         lines.extend(inputs.iter().map(|input| format!("  {input};")));
     }
-    Ok(lines)
+    lines
 }
 
 /// In the spelling of 2019.
-pub(super) fn rec(system: &System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
+pub(super) fn rec(mut system: System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
     const KEYWORDS: [&str; 7] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META"];
-    let mut system = in_format(system, Format::Rec);
-    to_comparisons(&mut system, notes)?;
+    without_builtins(&mut system, "REC")?;
+    to_comparisons(&mut system, "REC", notes)?;
+    system.format = Format::Rec;
     let spelling = Spelling {
         allows: |c| is_letter(c) || c == '\'' || c == '"',
         reserved_sorts: &KEYWORDS,
@@ -148,14 +125,12 @@ pub(super) fn signature(system: &System, decl: &SymbolDecl) -> String {
     words.join(" ")
 }
 
-pub(super) fn ari(system: &System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
-    let mut system = in_format(system, Format::Ari);
+pub(super) fn ari(mut system: System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
+    without_builtins(&mut system, "ARI")?;
+    system.format = Format::Ari;
     let relation = to_one_relation(&mut system)?;
     // Without sorts, variables of one name need not be told apart.
-    system.sorts = vec![crate::SortDecl::declared("Term")];
-    for variable in system.rules.iter_mut().flat_map(|rule| &mut rule.variables) {
-        variable.sort = SortId(0);
-    }
+    system.forget_sorts();
     let spelling = Spelling {
         allows: |c| c != '|' && !is_unprintable(c),
         ..Spelling::ANY

@@ -4,7 +4,11 @@ mod conditions;
 mod formats;
 mod haskell;
 mod maude;
+mod mcrl2;
 mod names;
+mod prepare;
+mod renamed;
+mod sections;
 
 use crate::{Origin, System, printable};
 
@@ -13,6 +17,7 @@ pub enum Target {
     Trs,
     Rec,
     Ari,
+    Mcrl2,
     Maude(Results),
     Haskell(Results),
 }
@@ -34,23 +39,39 @@ pub struct Converted {
     pub notes: Vec<String>,
 }
 
-/// A rule that the target has no way to say.
+/// What the target has no way to say.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{}:{}: {reason}", printable(&origin.file), origin.line)]
+#[error("{}{reason}", origin.as_ref().map(|it| place(it) + ": ").unwrap_or_default())]
 pub struct Refusal {
-    pub origin: Origin,
+    /// If it is in a rule.
+    pub origin: Option<Origin>,
     pub reason: String,
 }
 
-/// The result has the same normal forms as `system`, up to the renaming in its notes.
+impl Refusal {
+    fn new(origin: Option<&Origin>, feature: &str, target: &str) -> Self {
+        Self {
+            origin: origin.cloned(),
+            reason: format!("{feature} cannot be written in {target}"),
+        }
+    }
+}
+
+fn place(origin: &Origin) -> String {
+    format!("{}:{}", printable(&origin.file), origin.line)
+}
+
+/// The result has the same normal forms as `system`, but for what its notes say.
 pub fn convert(system: &System, target: Target) -> Result<Converted, Refusal> {
     let mut notes = Vec::new();
+    let system = prepare::runnable_part(system, &mut notes);
     let (comment, body) = match target {
-        Target::Trs => ("%", formats::trs(system, &mut notes)?),
+        Target::Trs => ("%", formats::trs(system, &mut notes)),
         Target::Rec => ("#", formats::rec(system, &mut notes)?),
         Target::Ari => (";", formats::ari(system, &mut notes)?),
+        Target::Mcrl2 => ("%", mcrl2::print(system, &mut notes)?),
         Target::Maude(results) => ("---", maude::print(system, results, &mut notes)),
-        Target::Haskell(results) => ("--", haskell::print(system, results, &mut notes)),
+        Target::Haskell(results) => ("--", haskell::print(system, results, &mut notes)?),
     };
     let comments = notes.iter().map(|note| format!("{comment} Note: {note}."));
     let text = comments.chain(body).map(|line| line + "\n").collect();

@@ -1,9 +1,9 @@
-//! Gives every sort, symbol and variable a name that the target can spell and tell apart.
+//! Names that a target can spell and tell apart.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::limits;
 use crate::problem::quoted;
-use crate::{System, Variable, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -24,6 +24,8 @@ pub(super) struct Spelling<'a> {
     pub reserved: &'a [&'a str],
     /// Whether a variable may have the name of a symbol.
     pub variables_apart: bool,
+    /// Whether symbols with different arguments may have one name, and built-ins may take rules.
+    pub has_overloads: bool,
 }
 
 impl Spelling<'_> {
@@ -34,6 +36,7 @@ impl Spelling<'_> {
         reserved_sorts: &[],
         reserved: &[],
         variables_apart: false,
+        has_overloads: false,
     };
 
     fn spell(&self, kind: Kind, name: &str) -> String {
@@ -125,7 +128,7 @@ impl Namespace {
     }
 
     /// Names that can stay as they are have the first choice.
-    fn assign(
+    pub fn assign(
         &mut self,
         names: Vec<(Kind, &mut String)>,
         spelling: &Spelling<'_>,
@@ -155,98 +158,4 @@ impl Namespace {
             *name = new;
         }
     }
-}
-
-/// A system in which each variable's name has one sort.
-pub(super) struct Renamed {
-    pub system: System,
-    /// Those of all rules.
-    pub variables: Vec<Variable>,
-    /// The names of the symbols and the variables.
-    pub taken: Namespace,
-}
-
-impl Renamed {
-    pub fn new(mut system: System, spelling: &Spelling<'_>, notes: &mut Vec<String>) -> Self {
-        let sorts = system
-            .sorts
-            .iter_mut()
-            .map(|sort| (Kind::Sort, &mut sort.name));
-        Namespace::with(spelling.reserved_sorts.iter().copied()).assign(
-            sorts.collect(),
-            spelling,
-            notes,
-        );
-
-        let (mut variables, places) = distinct_variables(&system);
-        let by_head = system.rules_by_head();
-        let symbols = system
-            .symbols
-            .iter_mut()
-            .zip(by_head)
-            .skip(crate::Builtin::COUNT)
-            .map(|(decl, rules)| {
-                let kind = if rules.is_empty() {
-                    Kind::Constructor
-                } else {
-                    Kind::Function
-                };
-                (kind, &mut decl.name)
-            });
-        let mut taken = Namespace::with(spelling.reserved.iter().copied());
-        taken.assign(symbols.collect(), spelling, notes);
-        let names = variables
-            .iter_mut()
-            .map(|variable| (Kind::Variable, &mut variable.name));
-        if spelling.variables_apart {
-            Namespace::default().assign(names.collect(), spelling, notes);
-        } else {
-            taken.assign(names.collect(), spelling, notes);
-        }
-        for (variable, place) in system
-            .rules
-            .iter_mut()
-            .flat_map(|rule| &mut rule.variables)
-            .zip(places)
-        {
-            variable.name.clone_from(&variables[place].name);
-        }
-        Self {
-            system,
-            variables,
-            taken,
-        }
-    }
-
-    /// For each sort, the names of its variables.
-    pub fn variables_by_sort(&self) -> impl Iterator<Item = (&str, Vec<&str>)> {
-        let mut by_sort = vec![Vec::new(); self.system.sorts.len()];
-        for variable in &self.variables {
-            by_sort[variable.sort.index()].push(variable.name.as_str());
-        }
-        let sorts = self.system.sorts.iter().map(|sort| sort.name.as_str());
-        sorts.zip(by_sort).filter(|(_, names)| !names.is_empty())
-    }
-}
-
-/// The variables to declare, and which of them each variable of each rule is.
-fn distinct_variables(system: &System) -> (Vec<Variable>, Vec<usize>) {
-    let (mut variables, mut places) = (Vec::new(), Vec::new());
-    let mut known = FxHashMap::default();
-    for rule in &system.rules {
-        let mut namesakes = FxHashMap::<&str, usize>::default();
-        for variable in &rule.variables {
-            let count = namesakes.entry(&variable.name).or_default();
-            *count += 1;
-            places.push(
-                *known
-                    .entry((&variable.name, variable.sort, *count))
-                    .or_insert_with(|| {
-                        variables.push(variable.clone());
-                        variables.len() - 1
-                    }),
-            );
-        }
-    }
-    (variables, places)
 }

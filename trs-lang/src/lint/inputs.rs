@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::trial::{Doubt, Terms};
+use super::trial::{Doubt, Terms, Trial, Value};
 use super::{LARGEST_SHOWN, Lint};
 use crate::patterns::Budget;
-use crate::{Expr, Symbol};
+use crate::{Core, Expr, Symbol, System};
 
 #[derive(Default)]
 pub(super) struct InputRun {
@@ -31,12 +31,7 @@ impl Lint<'_> {
     fn run_inputs(&self) -> InputRun {
         let mut budget = Budget::new();
         let mut trial = self.trial(&mut budget);
-        // The budget ends this trial.
-        trial.steps_left = usize::MAX;
-        let inputs = (self.system.rules.len()..).take(self.system.inputs.len());
-        let results: Vec<_> = inputs
-            .map_while(|input| trial.apply(input, &[]).ok()?)
-            .collect();
+        let results = normalise_inputs(self.system, &mut trial);
         // A stuck term may be dropped later, as by an `If`, and then does no harm.
         let (terms, mut run) = (&trial.terms, InputRun::default());
         let (is_kept, is_cut_short) = (
@@ -59,6 +54,34 @@ impl Lint<'_> {
         }
         run
     }
+}
+
+/// The first `wanted` head of a normal form that a short run of the input terms meets, even if it
+/// then drops it, with that term unless it is large.
+pub(crate) fn stuck_on_the_way(
+    system: &System,
+    wanted: impl Fn(Symbol) -> bool,
+) -> Option<(Symbol, Option<Expr>)> {
+    let (core, is_stuck, mut budget) = (
+        Core::with_inputs(system),
+        system.stuck_heads(),
+        Budget::new(),
+    );
+    let mut trial = Trial::new(&core, &is_stuck, &mut budget);
+    normalise_inputs(system, &mut trial);
+    trial.terms.normal_forms().find_map(|term| {
+        let symbol = trial.terms.head(term).symbol().filter(|&it| wanted(it))?;
+        Some((symbol, trial.terms.to_expr(term, LARGEST_SHOWN)))
+    })
+}
+
+/// As many as the trial's budget allows.
+fn normalise_inputs(system: &System, trial: &mut Trial<'_>) -> Vec<Value> {
+    trial.steps_left = usize::MAX;
+    let inputs = (system.rules.len()..).take(system.inputs.len());
+    inputs
+        .map_while(|input| trial.apply(input, &[]).ok()?)
+        .collect()
 }
 
 impl StuckCondition {

@@ -24,6 +24,8 @@ use crate::problem::{Problem, quoted};
 use crate::source::Span;
 use crate::{Builtin, Core, ExprRef, Head, Symbol, SymbolKind, System, Variable, printable};
 use inputs::InputRun;
+pub(crate) use inputs::stuck_on_the_way;
+use overlap::{Conflict, Order};
 use runaway::Droppable;
 use samples::Samples;
 use uses::Uses;
@@ -122,6 +124,22 @@ pub(crate) fn run(system: &System, places: Places<'_>) -> Findings {
         partial,
         complete,
     }
+}
+
+/// The rules that examples show to depend on an earlier one coming first.
+pub(crate) fn conflicts(system: &System) -> Vec<(usize, Conflict)> {
+    let core = Core::with_inputs(system);
+    let lint = Lint::new(system, &core, Places::default());
+    let (mut patterns, mut trials) = (Budget::new(), Budget::new());
+    let conflict = |rule| {
+        let lhs = lint.lhs(rule);
+        let earlier = lint
+            .index
+            .overlapping(lhs, rule, patterns.allow(lhs.size()));
+        let found = lint.conflict(rule, &earlier.ok()?, Order::Lost, trials.allow(lhs.size()));
+        Some((rule, found?))
+    };
+    (0..system.rules.len()).filter_map(conflict).collect()
 }
 
 fn misleading_product(&span: &Span) -> Warning {

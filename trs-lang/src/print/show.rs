@@ -95,38 +95,3 @@ pub(super) fn write_rule(format: Format, rule: &Rule, spelling: &impl Spelling) 
     }
     out
 }
-
-/// Every head is a call, which `start` writes up to its first argument.
-struct Calls<'a, F>(&'a str, std::cell::RefCell<F>);
-
-impl<F: FnMut(&mut String, Head)> Spelling for Calls<'_, F> {
-    fn separator(&self) -> &str {
-        self.0
-    }
-
-    fn start<P: Page>(&self, page: &mut P, head: Head) -> Result<(), P::Error> {
-        let mut text = String::new();
-        self.1.borrow_mut()(&mut text, head);
-        page.put(&text)
-    }
-
-    fn unknown<P: Page>(&self, page: &mut P, name: &str) -> Result<(), P::Error> {
-        page.put(name)
-    }
-
-    fn shape(&self, _: Symbol) -> Shape {
-        Shape::Call
-    }
-}
-
-impl ExprRef<'_> {
-    /// Writes this term head first. `start` writes a head up to its first argument.
-    pub(crate) fn write(
-        self,
-        out: &mut String,
-        separator: &str,
-        start: impl FnMut(&mut String, Head),
-    ) {
-        let Ok(()) = walk::write(self, &Calls(separator, start.into()), out);
-    }
-}

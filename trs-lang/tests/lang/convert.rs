@@ -5,6 +5,7 @@ use proptest::{prop_assert_eq, proptest};
 use trs_lang::Relation::{Equal, Matches, Unequal};
 use trs_lang::{Expr, Format, Head, SortId, System, Target, convert};
 
+use crate::peers::BUILT_INS;
 use crate::systems::{AWKWARD, PLAIN, systems};
 use crate::{describe, load};
 
@@ -123,13 +124,13 @@ fn a_variable_gives_way_to_a_constant() {
 fn a_pattern_in_a_condition_is_still_not_rewritten() {
     let (rules, notes) = rules(
         "(VAR x y)(RULES f(x, y) -> x | x == c, x == f(y, c))",
-        Target::Trs,
+        Target::Rec,
     );
     assert_eq!(
         rules,
         [
-            "f(x, y) = x if x == c, matches(y, x) == matched",
-            "matches(y, f(y, c)) = matched"
+            "f(x, y) -> x if x = c and-if matches(y, x) = matched",
+            "matches(y, f(y, c)) -> matched"
         ]
     );
     assert_eq!(notes.len(), 1);
@@ -162,11 +163,78 @@ fn refusals_name_the_rule_and_the_cause() {
         unequal.starts_with("test:2: a condition with `!=`"),
         "{unequal}"
     );
-    for target in [Target::Trs, Target::Rec] {
+    for target in [Target::Rec, Target::Mcrl2] {
         let binding = refusal("(VAR x)\n\n(RULES a -> x | b == x)", target);
         assert!(
             binding.starts_with("test:3: a condition that binds variables, here `x`"),
             "{binding}"
+        );
+    }
+}
+
+#[test]
+fn the_whole_language_comes_back_from_trs() {
+    let open = "sort N = struct Z | S(N); var x, y : N; b : Bool; map f : N -> N;
+                eqn f(x) = y if S(y) := x; input f(y); if(b, 70000, f(x));";
+    for system in [load(BUILT_INS), load(open)] {
+        let (again, notes) = round_trip(&system, Target::Trs);
+        assert_eq!((describe(&again), notes), (describe(&system), Vec::new()));
+    }
+}
+
+#[test]
+fn a_format_without_built_ins_names_the_first_that_it_meets() {
+    for (text, expected) in [
+        (
+            "map f : Nat;\neqn f = 1 + 1;",
+            "test:2: the built-in `+` cannot",
+        ),
+        ("input 12345678901234567890;", "a built-in number cannot"),
+        ("sort T = struct a?is_a;", "the recogniser `is_a` cannot"),
+        (
+            "sort N = Z | S(N); input S(70000);",
+            "a literal for so many",
+        ),
+    ] {
+        for target in [Target::Rec, Target::Ari] {
+            let refusal = convert(&load(text), target).unwrap_err().to_string();
+            assert!(refusal.starts_with(expected), "{refusal}");
+        }
+    }
+}
+
+#[test]
+fn mcrl2_gets_only_what_it_reads() {
+    let system = load(
+        "sort Nat = struct 0 | succ(Nat) | same(Nat, Nat) | half(Nat); Stream = struct more(Stream);
+         map ratio : Int # Int -> Int;
+         var x, y : Nat; i, j : Int; s : Stream;
+         eqn same(x, x) = 0;
+             same(x, y) = succ(0);
+             half(succ(succ(x))) = succ(half(x)) if x != 0, x == x;
+             ratio(i, j) = i div j + i mod abs(j) + i mod 2;
+         input half(y); same(70000, 0);",
+    );
+    let converted = convert(&system, Target::Mcrl2).unwrap();
+    assert_eq!(load(&converted.text).format, Format::Mcrl2);
+    insta::assert_snapshot!(converted.text);
+}
+
+#[test]
+fn mcrl2_is_told_of_order_only_where_it_matters() {
+    let notes = |rules: &str| {
+        let text = format!("map f : Int -> Int; var n : Int; eqn {rules}");
+        convert(&load(&text), Target::Mcrl2).unwrap().notes
+    };
+    assert_eq!(notes("n <= 0 -> f(n) = n; n >= 0 -> f(n) = -n;"), [""; 0]);
+    for rules in [
+        "f(0) = 1;\n f(n) = n * f(n - 1);",
+        "n > 100 -> f(n) = 1;\n n > 50 -> f(n) = 2;",
+    ] {
+        let notes = notes(rules).concat();
+        assert!(
+            notes.contains("test:2 must come after the one at test:1"),
+            "{notes}"
         );
     }
 }

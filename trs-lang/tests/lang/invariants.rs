@@ -29,24 +29,20 @@ pub fn exercise(bytes: &[u8]) -> bool {
     assert_harmless(&document.warnings().diagnostics);
     let system = document.system();
     assert_constants_parse_back(system);
-    for target in [Target::Trs, Target::Rec, Target::Ari] {
+    for target in [Target::Trs, Target::Rec, Target::Ari, Target::Mcrl2] {
         if let Ok(converted) = convert(system, target) {
             let again = load_bytes("converted", converted.text.as_bytes());
             let again = again.unwrap_or_else(|errors| panic!("{errors}\nin\n{}", converted.text));
-            assert!(again.rules.len() >= system.rules.len());
+            // A model loses the rules that look for what cannot be run.
+            assert!(again.rules.len() >= system.rules.len() || !system.unrunnable.is_empty());
         }
     }
     for target in [
         Target::Maude(Results::Sizes),
         Target::Haskell(Results::Terms),
     ] {
-        assert!(
-            convert(system, target)
-                .unwrap()
-                .text
-                .lines()
-                .all(|line| printable(line) == line)
-        );
+        let text = convert(system, target).map_or_else(|it| it.to_string(), |it| it.text);
+        assert!(text.lines().all(|line| printable(line) == line));
     }
     true
 }

@@ -1,27 +1,26 @@
 //! A strict Haskell program: a data type for each sort, and a function for each symbol with rules.
 
+mod builtins;
 mod functions;
 mod results;
+mod terms;
+
+use rustc_hash::FxHashSet;
 
 use super::formats::argument_sorts;
-use super::names::{Kind, Namespace, Renamed, Spelling};
-use super::{Lines, Results};
-use crate::patterns::Totality;
-use crate::{Core, Notation, Openness, Rule, Symbol, System};
+use super::names::{Kind, Namespace, Spelling};
+use super::prepare::has_builtins;
+use super::renamed::Renamed;
+use super::{Lines, Refusal, Results, place};
+use crate::problem::quoted;
+use crate::{Builtin, Core, Element, Notation, Openness, Role, Rule, SortDecl, SortId, SortKind};
+use crate::{Symbol, SymbolKind, System, TermSort, Totality, lint};
 
 const RESERVED: [&str; 29] = [
     "case", "class", "data", "default", "deriving", "do", "else", "foreign", "if", "import", "in",
     "infix", "infixl", "infixr", "instance", "let", "module", "newtype", "of", "then", "type",
     "where", "forall", "family", "role", "pattern", "main", "render", "count",
 ];
-
-const SPELLING: Spelling<'static> = Spelling {
-    allows: |c| has_case(c) || c.is_ascii_digit() || c == '_' || c == '\'',
-    fit,
-    reserved_sorts: &["NormalForm"],
-    reserved: &RESERVED,
-    ..Spelling::ANY
-};
 
 /// The letters of Latin-1, Greek and Cyrillic that every GHC knows in both cases.
 fn has_case(c: char) -> bool {
@@ -42,92 +41,196 @@ fn fit(kind: Kind, name: String) -> String {
 }
 
 struct Program<'a> {
+    /// Before anything was renamed.
+    original: &'a System,
+    /// Its sorts have the names of their types.
     system: &'a System,
     core: &'a Core,
-    /// For each symbol that may be part of a value or of a pattern, its data constructor.
+    totality: Totality,
+    /// For each declared symbol that may be part of a value or of a pattern, its data constructor.
     constructors: Vec<Option<String>>,
+    /// Those that the rules and the input terms hold.
+    builtins: FxHashSet<Builtin>,
+    compares_stuck_terms: bool,
     taken: Namespace,
     /// Names for the variables that the translation adds.
     temporaries: Vec<String>,
 }
 
-pub(super) fn print(original: &System, results: Results, notes: &mut Vec<String>) -> Lines {
-    let Renamed {
-        system, mut taken, ..
-    } = Renamed::new(original.clone(), &SPELLING, notes);
-    let by_head = system.rules_by_head();
-    let core = Core::new(&system, Openness::Closed);
-    let totality = Totality::of_values(&system, &core);
-    let mut is_data: Vec<_> = system
-        .all_symbols()
-        .map(|symbol| !totality.is_total(symbol))
-        .collect();
-    for symbol in system.rules.iter().flat_map(Rule::matched_symbols) {
-        is_data[symbol.index()] = true;
+pub(super) fn print(
+    mut original: System,
+    results: Results,
+    notes: &mut Vec<String>,
+) -> Result<Lines, Refusal> {
+    original.unknowns_to_constants();
+    original.numerals_to_calls();
+    let has_builtins = has_builtins(&original);
+    let mut reserved = RESERVED.to_vec();
+    if has_builtins {
+        keep_to_values(&mut original, notes)?;
+        reserved.extend(builtins::RESERVED.split(' '));
     }
-    let constructors = system.all_symbols().map(|symbol| {
-        let name = &system.decl(symbol).name;
-        match by_head[symbol.index()].is_empty() {
-            true => Some(name.clone()),
-            false => is_data[symbol.index()].then(|| taken.fresh(&format!("Stuck_{name}"), '_')),
-        }
-    });
-    let constructors = constructors.collect();
-    let mut program = Program {
-        system: &system,
-        core: &core,
-        constructors,
-        taken,
-        temporaries: Vec::new(),
+    let spelling = Spelling {
+        allows: |c| has_case(c) || c.is_ascii_digit() || c == '_' || c == '\'',
+        fit,
+        reserved_sorts: &[&reserved[..], &["NormalForm"]].concat(),
+        reserved: &reserved,
+        ..Spelling::ANY
     };
+    let Renamed {
+        mut system, taken, ..
+    } = Renamed::new(original.clone(), &spelling, notes);
+    for index in 0..system.sorts.len() {
+        system.sorts[index].name = type_name(system.term_sort(SortId(index as u32)), &system.sorts);
+    }
+    system.big_numbers_to_constants();
+    let core = Core::with_inputs(&system);
+    let mut program = Program::new(&original, &system, &core, taken);
 
     let mut lines = Lines::default();
+    let (extension, imports) = match has_builtins {
+        true => ("ExtendedDefaultRules, ", program.imports()),
+        false => ("", "import Prelude ((+), (.), (/=), (==))".to_owned()),
+    };
     lines.extend([
         "-- Build with `ghc -O2 -rtsopts FILE.hs`, and run with `+RTS -A16m`.",
-        "{-# LANGUAGE EmptyCase, EmptyDataDeriving, Strict #-}",
+        &format!("{{-# LANGUAGE EmptyCase, EmptyDataDeriving, {extension}Strict #-}}"),
         "module Main (main) where",
         "",
-        "import Prelude ((+), (.), (/=), (==))",
+        &imports,
         "import qualified Prelude as P",
         "import qualified System.IO as IO",
         "",
     ]);
+    if has_builtins {
+        lines.extend(["default (Integer)", ""]);
+    }
     let by_sort = program.constructors_by_sort();
-    program.add_types(&mut lines, &by_sort);
-    for (symbol, rules) in system
-        .all_symbols()
-        .zip(&by_head)
-        .filter(|(_, rules)| !rules.is_empty())
-    {
-        program.add_function(&mut lines, symbol, rules, !totality.is_total(symbol));
+    program.add_types(&mut lines, &by_sort, has_builtins);
+    for symbol in original.declared_symbols() {
+        if !core.is_constructor(symbol) || !has_own_sort(&system, symbol) {
+            program.add_function(&mut lines, symbol, &by_sort);
+        }
     }
-    program.add_class(&mut lines, &by_sort, results, &Notation::new(original));
-    lines.extend([
-        "",
-        "main :: P.IO ()",
-        "main = do",
-        "  IO.hSetEncoding IO.stdout IO.utf8",
-    ]);
-    for input in &system.inputs {
-        let term = program.expression(input.root(), &[]);
-        lines.add(match results {
-            Results::Terms => format!("  P.putStrLn (render ({term}) \"\")"),
-            Results::Sizes => format!("  P.print (count 0 ({term}))"),
-            Results::Nothing => format!("  P.seq ({term}) (P.putStrLn \"done\")"),
-        });
+    if has_builtins {
+        program.add_builtins(&mut lines, &by_sort);
     }
-    lines
+    program.add_class(
+        &mut lines,
+        &by_sort,
+        results,
+        has_builtins,
+        &Notation::new(&original),
+    );
+    program.add_main(&mut lines, results);
+    Ok(lines)
 }
 
-impl Program<'_> {
-    fn temporary(&mut self, number: usize) -> String {
-        while self.temporaries.len() <= number {
-            let name = self
-                .taken
-                .fresh(&format!("t{}", self.temporaries.len() + 1), '_');
-            self.temporaries.push(name);
+fn has_own_sort(system: &System, symbol: Symbol) -> bool {
+    let sort = system.sorts.get(system.decl(symbol).sort.index());
+    sort.is_some_and(|sort| sort.kind == SortKind::Declared)
+}
+
+/// Sees to the stuck terms that Haskell's own types cannot hold.
+fn keep_to_values(system: &mut System, notes: &mut Vec<String>) -> Result<(), Refusal> {
+    let core = Core::new(system, Openness::Open);
+    let cannot_hold = |it: Symbol| match system.decl(it).kind {
+        SymbolKind::Builtin => !core.is_constructor(it),
+        _ => !has_own_sort(system, it),
+    };
+    if let Some((symbol, term)) = lint::stuck_on_the_way(system, cannot_hold) {
+        let shown = term.map_or(system.decl(symbol).name.clone(), |it| {
+            system.show_term(it.root(), &[])
+        });
+        let feature = format!(
+            "a stuck built-in or term of a built-in sort, here {},",
+            quoted(&shown)
+        );
+        return Err(Refusal::new(None, &feature, "Haskell"));
+    }
+    let (kept, dropped): (Vec<Rule>, Vec<Rule>) =
+        (system.rules.iter().cloned()).partition(|it| !it.matched_symbols().any(cannot_hold));
+    notes.extend(dropped.iter().map(|rule| {
+        format!(
+            "the rule at {} is left out, as it looks for a stuck term that Haskell cannot hold",
+            place(&rule.origin)
+        )
+    }));
+    system.rules = kept;
+    Ok(())
+}
+
+fn type_name(sort: TermSort, sorts: &[SortDecl]) -> String {
+    let element = match sort.element {
+        Element::Declared(id) => &sorts[id.index()].name,
+        Element::Bool => "Bool",
+        _ => "Integer",
+    };
+    let lists = sort.lists as usize;
+    format!("{}{element}{}", "[".repeat(lists), "]".repeat(lists))
+}
+
+impl<'a> Program<'a> {
+    fn new(original: &'a System, system: &'a System, core: &'a Core, mut taken: Namespace) -> Self {
+        let totality = Totality::of_values(system, core);
+        let mut is_data: Vec<_> = system
+            .all_symbols()
+            .map(|it| !totality.is_total(it))
+            .collect();
+        for symbol in system.rules.iter().flat_map(Rule::matched_symbols) {
+            is_data[symbol.index()] = true;
         }
-        self.temporaries[number].clone()
+        let constructors = system.all_symbols().map(|symbol| {
+            let name = &system.decl(symbol).name;
+            (is_data[symbol.index()] && has_own_sort(system, symbol)).then(|| {
+                match core.is_constructor(symbol) {
+                    true => name.clone(),
+                    false => taken.fresh(&format!("Stuck_{name}"), '_'),
+                }
+            })
+        });
+        let constructors: Vec<_> = constructors.collect();
+        let is_written = |it: &Symbol| {
+            Builtin::of(*it).is_none() && core.definition(*it).role != Role::Auxiliary
+        };
+        let equations = core
+            .all_symbols()
+            .filter(is_written)
+            .flat_map(|it| core.equations_of(it));
+        let terms = equations.flat_map(|it| {
+            it.premises
+                .iter()
+                .flat_map(|it| it.terms())
+                .chain([&it.rhs])
+        });
+        let builtins: FxHashSet<_> = (terms.flat_map(|it| it.vertices()))
+            .filter_map(|it| it.head.builtin())
+            .collect();
+        let is_unclear = |it: Symbol| constructors[it.index()].is_some() && !core.is_free(it);
+        Self {
+            original,
+            system,
+            core,
+            totality,
+            compares_stuck_terms: builtins
+                .iter()
+                .any(|&it| it.is_comparison() || it == Builtin::In)
+                && system.all_symbols().any(is_unclear),
+            constructors,
+            builtins,
+            taken,
+            temporaries: Vec::new(),
+        }
+    }
+
+    /// The one after the `used` ones, which it then counts among them.
+    fn next_temporary(&mut self, used: &mut usize) -> String {
+        if self.temporaries.len() == *used {
+            self.temporaries
+                .push(self.taken.fresh(&format!("t{}", *used + 1), '_'));
+        }
+        *used += 1;
+        self.temporaries[*used - 1].clone()
     }
 
     fn constructor(&self, symbol: Symbol) -> &str {
@@ -141,32 +244,43 @@ impl Program<'_> {
         for symbol in self
             .system
             .declared_symbols()
-            .filter(|symbol| self.constructors[symbol.index()].is_some())
+            .filter(|it| self.constructors[it.index()].is_some())
         {
             by_sort[self.system.decl(symbol).sort.index()].push(symbol);
         }
         by_sort
     }
 
+    /// The sorts that become data types, each with its constructors.
+    fn own_sorts<'s>(
+        &self,
+        by_sort: &'s [Vec<Symbol>],
+    ) -> impl Iterator<Item = (&'a SortDecl, &'s Vec<Symbol>)> + use<'a, 's> {
+        let sorts = self.system.sorts.iter().zip(by_sort);
+        sorts.filter(|(sort, _)| sort.kind == SortKind::Declared)
+    }
+
     /// A variable for each argument of `symbol`.
     fn parameters(&mut self, symbol: Symbol) -> Vec<String> {
+        let mut used = 0;
         (0..self.system.arity(symbol))
-            .map(|place| self.temporary(place))
+            .map(|_| self.next_temporary(&mut used))
             .collect()
     }
 
-    fn add_types(&self, lines: &mut Lines, by_sort: &[Vec<Symbol>]) {
-        for (sort, symbols) in self.system.sorts.iter().zip(by_sort) {
+    fn add_types(&self, lines: &mut Lines, by_sort: &[Vec<Symbol>], is_ordered: bool) {
+        for (sort, symbols) in self.own_sorts(by_sort) {
             lines.add(format!("data {sort}"));
             for (index, &symbol) in symbols.iter().enumerate() {
                 let fields = argument_sorts(self.system, self.system.decl(symbol));
+                let sign = if index == 0 { '=' } else { '|' };
                 lines.add(format!(
-                    "  {} {}",
-                    if index == 0 { '=' } else { '|' },
+                    "  {sign} {}",
                     apply(self.constructor(symbol), &fields)
                 ));
             }
-            lines.extend(["  deriving P.Eq", ""]);
+            let classes = if is_ordered { "(P.Eq, P.Ord)" } else { "P.Eq" };
+            lines.extend([&format!("  deriving {classes}"), ""]);
         }
     }
 }

@@ -1,10 +1,16 @@
 //! A functional module for Maude, with a `reduce` command for each input term.
 
+mod flat;
+mod natives;
+
 use super::formats::{add_rules, signature};
-use super::names::{Kind, Renamed, Spelling};
+use super::names::{Kind, Spelling};
+use super::prepare::has_builtins;
+use super::renamed::Renamed;
 use super::{Lines, Results};
 use crate::patterns::{Budget, Index};
-use crate::{Expr, Format, Notation, Relation, Rule, System};
+use crate::{Builtin, Core, Expr, Notation, Openness, Relation, Rule, SortId, Symbol, System};
+use flat::Flat;
 
 /// Words that would make a statement ambiguous, or end the module.
 const KEYWORDS: [&str; 4] = ["if", "endfm", "eof", "in"];
@@ -15,15 +21,22 @@ const NAT: [&str; 15] = [
     "gcd", "lcm",
 ];
 
-pub(super) fn print(system: &System, results: Results, notes: &mut Vec<String>) -> Lines {
+/// Its one sort holds numbers and truth values too, and `xor` must not mean both.
+const INT: &str = "INT * (op _xor_ : Nat Nat -> Nat to _bitxor_)";
+
+pub(super) fn print(mut system: System, results: Results, notes: &mut Vec<String>) -> Lines {
+    system.unknowns_to_constants();
+    system.numerals_to_calls();
+    let has_builtins = has_builtins(&system);
+    if has_builtins {
+        system.forget_sorts();
+    }
     let mut conditions = system.rules.iter().flat_map(|rule| &rule.conditions);
     let has_unequal = conditions.any(|condition| condition.relation == Relation::Unequal);
+    let numbers = [&TRUTH[..], &NAT, &["modExp"]].concat();
     let (import, sorts, symbols): (_, &[&str], Vec<&str>) = match results {
-        Results::Sizes => (
-            Some("NAT"),
-            &["Bool", "Zero", "NzNat", "Nat"],
-            [&TRUTH[..], &NAT, &["modExp"]].concat(),
-        ),
+        _ if has_builtins => (Some(INT), &[], [&numbers[..], &["abs", "bitxor"]].concat()),
+        Results::Sizes => (Some("NAT"), &["Bool", "Zero", "NzNat", "Nat"], numbers),
         _ if has_unequal => (Some("TRUTH"), &["Bool"], TRUTH.to_vec()),
         _ => (None, &[], Vec::new()),
     };
@@ -31,21 +44,17 @@ pub(super) fn print(system: &System, results: Results, notes: &mut Vec<String>) 
         // An underscore would mark the place of an argument.
         allows: |c| c.is_alphanumeric() || c == '\'',
         joiner: '-',
-        fit: if results == Results::Sizes {
+        fit: if results == Results::Sizes || has_builtins {
             no_numeral
         } else {
             |_, name| name
         },
         reserved_sorts: &[sorts, &KEYWORDS, &["Done"]].concat(),
         reserved: &[&symbols[..], &KEYWORDS].concat(),
-        variables_apart: false,
-    };
-    // Maude's prefix terms are written like those of REC.
-    let system = System {
-        format: Format::Rec,
-        ..system.clone()
+        ..Spelling::ANY
     };
     let mut renamed = Renamed::new(system, &spelling, notes);
+    renamed.system.big_numbers_to_constants();
     let wrapper = renamed.taken.fresh(
         if results == Results::Sizes {
             "size"
@@ -55,8 +64,12 @@ pub(super) fn print(system: &System, results: Results, notes: &mut Vec<String>) 
         '-',
     );
     let done = renamed.taken.fresh("done", '-');
-    let system = &renamed.system;
+    let flat = Flat::new(&renamed.system, &mut renamed.taken);
+    let (system, core) = (&flat.system, Core::new(&renamed.system, Openness::Closed));
     let notation = Notation::new(system);
+    // A big number is a constant with no sort.
+    let is_written = |it: &Symbol| flat.is_used[it.index()] && system.decl(*it).sort != SortId::ANY;
+    let symbols: Vec<_> = system.all_symbols().filter(is_written).collect();
 
     let mut lines = Lines::default();
     lines.extend([
@@ -68,22 +81,31 @@ pub(super) fn print(system: &System, results: Results, notes: &mut Vec<String>) 
     ]);
     lines.extend(import.map(|module| format!("  protecting {module} .")));
     lines.extend(system.sorts.iter().map(|sort| format!("  sort {sort} .")));
+    lines.extend(has_builtins.then_some("  subsorts Int Bool < Term ."));
     lines.gap();
-    for (decl, rules) in system
-        .symbols
-        .iter()
-        .zip(system.rules_by_head())
-        .skip(crate::Builtin::COUNT)
-    {
-        let attribute = if rules.is_empty() { " [ctor]" } else { "" };
-        lines.add(format!("  op {}{attribute} .", signature(system, decl)));
+    let by_head = system.rules_by_head();
+    for &symbol in &symbols {
+        let builtin = Builtin::of(symbol);
+        let is_constructor =
+            by_head[symbol.index()].is_empty() && !builtin.is_some_and(Builtin::is_native);
+        let attribute = if is_constructor { " [ctor]" } else { "" };
+        if !matches!(builtin, Some(Builtin::True | Builtin::False)) {
+            lines.add(format!(
+                "  op {}{attribute} .",
+                signature(system, system.decl(symbol))
+            ));
+        }
     }
     lines.gap();
-    lines.extend(
-        renamed
-            .variables_by_sort()
-            .map(|(sort, names)| format!("  vars {} : {sort} .", names.join(" "))),
-    );
+    let added = system.sorts.first().filter(|_| !flat.variables.is_empty());
+    let added = added.map(|sort| {
+        (
+            sort.name.as_str(),
+            flat.variables.iter().map(String::as_str).collect(),
+        )
+    });
+    let variables = renamed.variables_by_sort().chain(added);
+    lines.extend(variables.map(|(sort, names)| format!("  vars {} : {sort} .", names.join(" "))));
     lines.gap();
     let (otherwise, others_overlap) = order_of_rules(system);
     if others_overlap {
@@ -94,9 +116,27 @@ pub(super) fn print(system: &System, results: Results, notes: &mut Vec<String>) 
     add_rules(&mut lines, system, |number, rule| {
         equation(&notation, rule, otherwise[number])
     });
+    // Comparisons give truth values, even where no rule names one.
+    let truth = [Builtin::False, Builtin::True]
+        .map(Builtin::symbol)
+        .into_iter()
+        .filter(|_| has_builtins);
+    let symbols: Vec<_> = truth
+        .chain(
+            symbols
+                .into_iter()
+                .filter(|it| it.index() > Builtin::True as usize),
+        )
+        .collect();
+    let is_free = |it: &Symbol| it.index() < renamed.system.symbols.len() && core.is_free(*it);
+    let free: Vec<_> = symbols.iter().copied().filter(is_free).collect();
+    natives::add(&mut lines, &flat, &free, &mut renamed.taken);
     match results {
         Results::Terms => {}
-        Results::Sizes => add_size(&mut lines, system, &wrapper),
+        Results::Sizes => {
+            add_size(&mut lines, system, &symbols, &wrapper);
+            lines.extend(has_builtins.then(|| format!("  eq {wrapper}(T:Int) = 1 .")));
+        }
         Results::Nothing => {
             lines.extend([
                 "".to_owned(),
@@ -164,7 +204,7 @@ fn equation(notation: &Notation, rule: &Rule, is_otherwise: bool) -> String {
     }
 }
 
-fn add_size(lines: &mut Lines, system: &System, size: &str) {
+fn add_size(lines: &mut Lines, system: &System, symbols: &[Symbol], size: &str) {
     lines.gap();
     lines.extend(
         system
@@ -172,19 +212,23 @@ fn add_size(lines: &mut Lines, system: &System, size: &str) {
             .iter()
             .map(|sort| format!("  op {size} : {sort} -> Nat .")),
     );
-    for decl in system.declared() {
-        let args = decl.args.iter().enumerate();
-        let args: Vec<_> = args
-            .map(|(place, sort)| format!("T{place}:{}", system.sorts[sort.index()]))
-            .collect();
-        let term = if args.is_empty() {
-            decl.name.clone()
-        } else {
-            format!("{}({})", decl.name, args.join(", "))
-        };
+    for &symbol in symbols {
+        let (term, args) = any_term(system, symbol);
         let sum = args.iter().fold("1".to_owned(), |sum, arg| {
             format!("({sum} + {size}({arg}))")
         });
         lines.add(format!("  eq {size}({term}) = {sum} ."));
+    }
+}
+
+/// `symbol` applied to variables, and those.
+fn any_term(system: &System, symbol: Symbol) -> (String, Vec<String>) {
+    let decl = system.decl(symbol);
+    let args = decl.args.iter().enumerate();
+    let args: Vec<_> =
+        (args.map(|(place, &sort)| format!("T{place}:{}", system.sort(sort)))).collect();
+    match args.is_empty() {
+        true => (decl.name.clone(), args),
+        false => (format!("{}({})", decl.name, args.join(", ")), args),
     }
 }
