@@ -139,11 +139,13 @@ impl Signature {
         symbols.find(|&symbol| self.system.arity(symbol) == 0)
     }
 
-    /// Those of symbols and built-ins.
+    /// The names of the file's symbols.
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        let is_used =
-            |meanings: &Meanings| meanings.builtin.is_some() || !meanings.symbols.is_empty();
-        (self.names.iter()).filter_map(move |(name, meanings)| is_used(meanings).then_some(&**name))
+        self.system.declared().iter().map(|decl| decl.name.as_str())
+    }
+
+    pub(super) fn builtin_names(&self) -> impl Iterator<Item = &str> {
+        (self.names.values()).filter_map(|meanings| Some(meanings.builtin?.name()))
     }
 
     pub(super) fn overload(&self, builtin: Builtin, first: TermSort) -> Option<Symbol> {

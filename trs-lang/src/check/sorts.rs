@@ -247,7 +247,9 @@ impl<'a> Declarer<'a, '_> {
         }
         let built_in = built_in.iter().map(|&(name, _)| name);
         let problem = Problem::new(span, format!("the sort {} is not declared", quoted(name)));
-        Err(problem.suggest(name, self.sorts.by_name.keys().copied().chain(built_in)))
+        Err(problem
+            .suggest(name, built_in)
+            .suggest(name, self.sorts.by_name.keys().copied()))
     }
 
     fn unsupported(

@@ -250,7 +250,9 @@ impl TermChecker<'_> {
                 .declared
                 .names()
                 .filter(|_| is_bare && role != Role::Input);
-            problem("is not declared").suggest(name, this.signature.names().chain(variables))
+            // A name of the file's own replaces the suggestion of a built-in.
+            let problem = problem("is not declared").suggest(name, this.signature.builtin_names());
+            problem.suggest(name, this.signature.names().chain(variables))
         });
     }
 }
