@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use dashu_int::UBig;
 use rayon::ThreadPool;
-use trs_compiler::{Layout, Program};
-use trs_kernels::{Symbol, Term};
+use trs_compiler::Program;
+use trs_kernels::Term;
 use trs_lang::Notation;
 
-use crate::term::{self, Allowance, Copier, InPlace, Listed, Movable, TermRef, Unit, View};
+use crate::term::{
+    self, Allowance, Copier, EngineHeap, InPlace, Listed, Movable, TermRef, Unit, View,
+};
 use crate::{Error, Snapshot, Watch};
 
 pub struct NormalForm {
@@ -160,19 +162,14 @@ impl std::fmt::Debug for NormalForm {
     }
 }
 
-impl View for ResultHeap {
+impl EngineHeap for ResultHeap {
     #[inline]
-    fn layout(&self) -> Option<&Layout> {
-        Some(self.program.layout())
+    fn program(&self) -> &Program {
+        &self.program
     }
 
     #[inline]
-    fn arity(&self, symbol: Symbol) -> usize {
-        self.program.arity(symbol)
-    }
-
-    #[inline]
-    fn node(&self, term: Term) -> &[Term] {
+    fn args_of(&self, term: Term) -> &[Term] {
         match &self.nodes {
             Nodes::Own(words) => &words[Unit::WORD.node(term, &self.program)],
             Nodes::Shared(words, unit) => &words[unit.node(term, &self.program)],
@@ -183,7 +180,7 @@ impl View for ResultHeap {
         }
     }
 
-    fn words(&self) -> usize {
+    fn size_in_words(&self) -> usize {
         match &self.nodes {
             Nodes::Own(words) => words.len(),
             Nodes::Shared(words, _) => words.len(),

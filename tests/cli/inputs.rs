@@ -68,7 +68,7 @@ fn only_what_is_needed_is_rewritten_and_nothing_is_shared() {
     for flags in [
         "--engine interp",
         "--engine interp --no-shortcuts",
-        "--engine sim --schedule paper",
+        "--engine sim",
     ] {
         assert_eq!(
             run(RULES, &cases.map(|case| case.0), flags),

@@ -59,6 +59,14 @@ fn a_device_counts_each_term_by_itself() {
                 .collect::<Vec<_>>()
         );
 
+        let launches = out
+            .lines()
+            .filter_map(|line| json(line)["launches"].as_u64());
+        assert!(
+            schedule == "paper" || launches.sum::<u64>() < 300,
+            "the terms went one by one"
+        );
+
         let ran = sandbox.trs(&format!("{line} --max-rewrites 8"));
         assert_eq!(
             ran.ends(3, &["--max-rewrites", "terms:9"])

@@ -28,6 +28,7 @@ impl From<Builtin> for Head {
 
 impl Head {
     /// A small number is [`Builtin::Number`].
+    #[inline]
     pub fn builtin(self) -> Option<Builtin> {
         match self {
             Self::Symbol(symbol) => Builtin::of(symbol),
@@ -68,6 +69,7 @@ impl Expr {
     ///
     /// # Panics
     /// If there are fewer.
+    #[inline]
     pub fn push(&mut self, head: Head, arity: usize) {
         let mut size = 1;
         for _ in 0..arity {
@@ -95,6 +97,7 @@ impl Expr {
     }
 
     /// The last complete term.
+    #[inline]
     pub fn root(&self) -> ExprRef<'_> {
         ExprRef::ending(&self.nodes)
     }
@@ -118,6 +121,7 @@ pub struct ExprRef<'a> {
 }
 
 impl<'a> ExprRef<'a> {
+    #[inline]
     fn ending(nodes: &'a [Node]) -> Self {
         let size = nodes[nodes.len() - 1].size as usize;
         Self {
@@ -125,11 +129,13 @@ impl<'a> ExprRef<'a> {
         }
     }
 
+    #[inline]
     pub fn head(self) -> Head {
         self.nodes[self.nodes.len() - 1].head
     }
 
     /// The number of symbols and variables.
+    #[inline]
     pub fn size(self) -> usize {
         self.nodes.len()
     }

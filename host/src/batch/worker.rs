@@ -3,9 +3,11 @@
 use std::sync::{Arc, PoisonError};
 use std::thread::{self, Scope};
 
+use trs_lang::ExprRef;
+
 use super::queue::{Desk, Leaving};
 use super::{Batch, Closing, Crew, Ended, lock};
-use crate::{Error, Limit};
+use crate::{Error, Limit, Outcome};
 
 /// Room for the rules' own stack, and for a driver's calls.
 const THREAD_STACK: usize = 4 << 20;
@@ -82,13 +84,11 @@ impl<B: Batch> Crew<'_, B> {
 
     /// Returns the first term that is left, and why.
     fn in_turn(&self, desk: &Desk<B>) -> (usize, Leaving) {
-        let (part, watch, mut seconds) = (&desk.part, &desk.watch, 0.0);
+        let (part, mut seconds) = (&desk.part, 0.0);
         for number in part.terms.clone() {
-            let (block, index) = (&*part.block, number - part.base);
-            let bytes = match self.batch.term(block, index) {
+            let bytes = match self.batch.term(&part.block, number - part.base) {
                 Ok(term) => {
-                    watch.rewind(0);
-                    let result = self.rewriter.normalise(term.root(), watch);
+                    let result = self.alone(term.root(), desk);
                     match &result {
                         Ok(outcome) => seconds += outcome.seconds,
                         Err(Error::Limit(Limit::Memory)) if desk.shares_memory => {
@@ -96,19 +96,9 @@ impl<B: Batch> Crew<'_, B> {
                         }
                         Err(_) => seconds += SECONDS_A_PART,
                     }
-                    let term = term.root();
-                    self.record(
-                        desk,
-                        Ok(Ended {
-                            block,
-                            index,
-                            term,
-                            result,
-                            watch,
-                        }),
-                    )
+                    self.record(desk, number, Ok((term.root(), result)))
                 }
-                Err(gap) => self.record(desk, Err(gap)),
+                Err(gap) => self.record(desk, number, Err(gap)),
             };
             if bytes >= HEAVY_BYTES {
                 return (number + 1, Leaving::Heavy);
@@ -120,36 +110,43 @@ impl<B: Batch> Crew<'_, B> {
     }
 
     fn together(&self, desk: &Desk<B>) -> (usize, Leaving) {
-        let (part, watch, block) = (&desk.part, &desk.watch, &*desk.part.block);
-        let indices = part.terms.start - part.base..part.terms.end - part.base;
-        let entries = indices.clone().map(|index| self.batch.term(block, index));
-        let entries: Vec<_> = entries.collect();
+        let part = &desk.part;
+        let entry = |number| self.batch.term(&part.block, number - part.base);
+        let entries: Vec<_> = part.terms.clone().map(entry).collect();
         let terms: Vec<_> = entries.iter().flatten().map(|term| term.root()).collect();
-        let mut outcomes = self.rewriter.normalise_together(&terms, watch).into_iter();
-        for (index, entry) in indices.zip(entries).take_while(|_| !desk.is_cancelled()) {
+        let mut outcomes = (self.rewriter.normalise_together(&terms, &desk.watch)).into_iter();
+        let entries = part.terms.clone().zip(entries);
+        for (number, entry) in entries.take_while(|_| !desk.is_cancelled()) {
             match entry {
                 Ok(term) => {
-                    watch.rewind(0);
-                    let (term, outcome) = (term.root(), outcomes.next().flatten());
-                    let result = outcome.map_or_else(|| self.rewriter.normalise(term, watch), Ok);
-                    self.record(
-                        desk,
-                        Ok(Ended {
-                            block,
-                            index,
-                            term,
-                            result,
-                            watch,
-                        }),
-                    )
+                    let outcome = outcomes.next().flatten();
+                    let result = outcome.map_or_else(|| self.alone(term.root(), desk), Ok);
+                    self.record(desk, number, Ok((term.root(), result)))
                 }
-                Err(gap) => self.record(desk, Err(gap)),
+                Err(gap) => self.record(desk, number, Err(gap)),
             };
         }
         (part.terms.end, Leaving::Heavy)
     }
 
-    fn record(&self, desk: &Desk<B>, entry: Result<Ended<'_, B>, B::Gap>) -> usize {
+    fn alone(&self, term: ExprRef<'_>, desk: &Desk<B>) -> Result<Outcome, Error> {
+        desk.watch.rewind(0);
+        self.rewriter.normalise(term, &desk.watch)
+    }
+
+    fn record(
+        &self,
+        desk: &Desk<B>,
+        number: usize,
+        entry: Result<(ExprRef<'_>, Result<Outcome, Error>), B::Gap>,
+    ) -> usize {
+        let entry = entry.map(|(term, result)| Ended {
+            block: &*desk.part.block,
+            index: number - desk.part.base,
+            term,
+            result,
+            watch: &desk.watch,
+        });
         self.batch.record(&mut lock(&desk.sheet), entry)
     }
 }

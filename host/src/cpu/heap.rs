@@ -117,7 +117,7 @@ impl Heap {
             end: last.end(),
         });
         let mut next_chunk = self.chunks.len();
-        let mut copier = Copier {
+        let mut evacuator = Evacuator {
             context,
             chunks: &mut self.chunks,
             failure: None,
@@ -125,32 +125,32 @@ impl Heap {
         let (mut free, mut words) = (start, 0);
         // SAFETY: the roots and holes are valid terms, and so is every word of a chunk up to `free`.
         unsafe {
-            roots(&mut |root| free = copier.forward(root, free, moves));
+            roots(&mut |root| free = evacuator.forward(root, free, moves));
             // A copy of its own stays in registers.
             let (mut free, mut scan) = (free, start);
             for &hole in &self.holes[first_hole..] {
-                free = copier.forward(hole, free, moves);
+                free = evacuator.forward(hole, free, moves);
             }
             loop {
                 let first = scan.top;
                 while scan.top != free.top && scan.top != scan.end {
-                    free = copier.forward(scan.top, free, moves);
+                    free = evacuator.forward(scan.top, free, moves);
                     scan.top = scan.top.add(1);
                 }
                 words += (scan.top.addr() - first.addr()) / size_of::<Term>();
-                if scan.top == free.top || copier.failure.is_some() {
+                if scan.top == free.top || evacuator.failure.is_some() {
                     break;
                 }
-                scan = Free::all_of(&copier.chunks[next_chunk]);
+                scan = Free::all_of(&evacuator.chunks[next_chunk]);
                 next_chunk += 1;
             }
             self.open = !free.top.is_null();
-            if let Some(last) = copier.chunks.last_mut().filter(|_| self.open) {
+            if let Some(last) = evacuator.chunks.last_mut().filter(|_| self.open) {
                 last.top = free.top;
             }
         }
         self.first_young_hole = self.holes.len();
-        copier.failure.map_or(Ok(words), Err)
+        evacuator.failure.map_or(Ok(words), Err)
     }
 }
 
@@ -181,14 +181,14 @@ impl Free {
     }
 }
 
-struct Copier<'a> {
+struct Evacuator<'a> {
     context: Context<'a>,
     chunks: &'a mut Vec<Chunk>,
     /// Once set, terms are left dangling, and the run must end.
     failure: Option<Error>,
 }
 
-impl Copier<'_> {
+impl Evacuator<'_> {
     /// Points `slot` at the copy of its node if that `moves`, and returns what is then free.
     ///
     /// # Safety

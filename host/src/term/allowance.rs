@@ -131,7 +131,7 @@ impl<'a> Allowance<'a> {
         self.charge(bytes.max(C::passing_bytes(capacity)))?;
         items.try_grow(more).then_some(()).ok_or(FULL)?;
         self.refund(bytes.max(C::passing_bytes(capacity)));
-        self.charge((items.len_and_capacity().1 - capacity) * C::BYTES_AN_ITEM)
+        self.charge(items.len_and_capacity().1.saturating_sub(capacity) * C::BYTES_AN_ITEM)
     }
 }
 

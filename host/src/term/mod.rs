@@ -19,5 +19,5 @@ pub use equal::{Judgement, compare, equal};
 pub use size::{size, size_up_to};
 pub use stuck::smallest_stuck;
 pub(crate) use view::InPlace;
-pub use view::{Listed, TermRef, Unit, View};
+pub use view::{EngineHeap, Listed, TermRef, Unit, View};
 pub use write::write;

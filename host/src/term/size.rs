@@ -132,7 +132,9 @@ fn as_graph<V: View>(
     allowance: &mut Allowance<'_>,
 ) -> Result<UBig, Error> {
     let (view, bytes) = (term.view, |count: &UBig| size_of_val(count.as_words()));
-    let mut waiting = parents(term, allowance)?;
+    let mut parents_left = parents(term, allowance)?;
+    // Of the nodes that some of their parents have reached.
+    let mut paths_so_far = FxHashMap::<Term, UBig>::default();
     let (mut size, mut ready) = (UBig::ZERO, VecDeque::from([(term.handle(), UBig::ONE)]));
     allowance.charge(bytes(&UBig::ONE))?;
     while let Some((node, paths)) = ready.pop_front()
@@ -145,14 +147,20 @@ fn as_graph<V: View>(
                 own += u128::from(leaf);
                 continue;
             }
-            let (parents, so_far) = waiting.get_mut(&arg).expect("its parents were counted");
-            allowance.refund(bytes(so_far));
-            *so_far += &paths;
-            allowance.charge(bytes(so_far))?;
-            *parents -= 1;
-            if *parents == 0 {
+            let mut so_far = paths_so_far.remove(&arg).unwrap_or_default();
+            allowance.refund(bytes(&so_far));
+            so_far += &paths;
+            allowance.charge(bytes(&so_far))?;
+            let left = parents_left
+                .get_mut(&arg)
+                .expect("its parents were counted");
+            *left -= 1;
+            if *left == 0 {
                 allowance.reserve(&mut ready, 1)?;
-                ready.push_back((arg, std::mem::take(so_far)));
+                ready.push_back((arg, so_far));
+            } else {
+                allowance.reserve(&mut paths_so_far, 1)?;
+                paths_so_far.insert(arg, so_far);
             }
         }
         allowance.refund(bytes(&paths));
@@ -161,12 +169,12 @@ fn as_graph<V: View>(
     Ok(size)
 }
 
-/// For each node below the root, how many arguments point at it, beside a count of zero.
+/// For each node below the root, how many arguments point at it.
 fn parents<V: View>(
     root: TermRef<'_, V>,
     allowance: &mut Allowance<'_>,
-) -> Result<FxHashMap<Term, (usize, UBig)>, Error> {
-    let (mut parents, mut later) = (FxHashMap::<_, (usize, _)>::default(), vec![root.handle()]);
+) -> Result<FxHashMap<Term, usize>, Error> {
+    let (mut parents, mut later) = (FxHashMap::default(), vec![root.handle()]);
     while let Some(node) = later.pop() {
         let args = root.view.node(node);
         allowance.step(args.len())?;
@@ -176,7 +184,7 @@ fn parents<V: View>(
             .iter()
             .filter(|&&arg| of_leaf(root.view, arg).is_none())
         {
-            let count = &mut parents.entry(arg).or_default().0;
+            let count = parents.entry(arg).or_insert(0);
             *count += 1;
             if *count == 1 {
                 later.push(arg);

@@ -29,6 +29,36 @@ pub trait View {
     }
 }
 
+/// A heap whose terms are laid out by a program, which is all that it needs to be a [`View`].
+pub trait EngineHeap {
+    fn program(&self) -> &Program;
+
+    fn args_of(&self, term: Term) -> &[Term];
+
+    fn size_in_words(&self) -> usize;
+}
+
+impl<H: EngineHeap> View for H {
+    #[inline]
+    fn layout(&self) -> Option<&Layout> {
+        Some(self.program().layout())
+    }
+
+    #[inline]
+    fn arity(&self, symbol: Symbol) -> usize {
+        self.program().arity(symbol)
+    }
+
+    #[inline]
+    fn node(&self, term: Term) -> &[Term] {
+        self.args_of(term)
+    }
+
+    fn words(&self) -> usize {
+        self.size_in_words()
+    }
+}
+
 /// A normal form, or a part of one, with its heap.
 pub struct TermRef<'a, V: ?Sized> {
     pub(super) view: &'a V,
@@ -176,23 +206,18 @@ pub struct Listed<'a, W> {
     pub unit: Unit,
 }
 
-impl<W: AsRef<[Term]>> View for Listed<'_, W> {
+impl<W: AsRef<[Term]>> EngineHeap for Listed<'_, W> {
     #[inline]
-    fn layout(&self) -> Option<&Layout> {
-        Some(self.program.layout())
+    fn program(&self) -> &Program {
+        self.program
     }
 
     #[inline]
-    fn arity(&self, symbol: Symbol) -> usize {
-        self.program.arity(symbol)
-    }
-
-    #[inline]
-    fn node(&self, term: Term) -> &[Term] {
+    fn args_of(&self, term: Term) -> &[Term] {
         &self.words.as_ref()[self.unit.node(term, self.program)]
     }
 
-    fn words(&self) -> usize {
+    fn size_in_words(&self) -> usize {
         self.words.as_ref().len()
     }
 }
@@ -221,23 +246,18 @@ impl<'a> InPlace<'a> {
     }
 }
 
-impl View for InPlace<'_> {
+impl EngineHeap for InPlace<'_> {
     #[inline]
-    fn layout(&self) -> Option<&Layout> {
-        Some(self.program.layout())
+    fn program(&self) -> &Program {
+        self.program
     }
 
     #[inline]
-    fn arity(&self, symbol: Symbol) -> usize {
-        self.program.arity(symbol)
-    }
-
-    #[inline]
-    fn node(&self, term: Term) -> &[Term] {
+    fn args_of(&self, term: Term) -> &[Term] {
         self.lasting_node(term)
     }
 
-    fn words(&self) -> usize {
+    fn size_in_words(&self) -> usize {
         self.words
     }
 }
