@@ -40,6 +40,7 @@ pub fn normalise(
     let run = |start, earlier: Option<Outcome>| {
         let mut outcome = run(start)?;
         earlier.inspect(|earlier| outcome.add_costs(earlier));
+        outcome.rewrites = watch.rewrites();
         Ok(outcome)
     };
     while let Some(operator) = stager.write_stage()? {

@@ -111,6 +111,19 @@ fn stages_may_be_deep_or_large_and_need_no_printing() {
 }
 
 #[test]
+fn the_limit_on_rewrites_is_for_all_stages_together() {
+    let sandbox = Sandbox::new();
+    sandbox.write("own.trs", RULES);
+    for engine in ["interp", "sim"] {
+        let line = format!("own.trs -e if(id(1)==1,id(2),0) --engine {engine} --max-rewrites");
+        assert_eq!(sandbox.trs(&format!("{line} 2")).ok(), "2\n");
+        sandbox
+            .trs(&format!("{line} 1"))
+            .ends(3, &["--max-rewrites"]);
+    }
+}
+
+#[test]
 fn a_number_or_an_unknown_is_one_symbol() {
     let sizes = run(
         RULES,

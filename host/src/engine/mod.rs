@@ -23,7 +23,7 @@ pub trait Normalise: Send + Sync {
     /// Compiles and loads all that [`normalise`](Self::normalise) would wait for.
     fn prepare(&self, watch: &Watch) -> Result<(), Error>;
 
-    /// The outcome's rewrites are all that the watch has counted.
+    /// Adds its rewrites to those that the watch has counted for earlier stages of the same term.
     fn normalise(&self, start: Snapshot, watch: &Watch) -> Result<Outcome, Error>;
 
     /// Rewrites many terms in one run, if that is better than one after another. The limit on

@@ -205,11 +205,11 @@ fn a_size_takes_memory_for_the_graph_and_not_for_every_count() {
 #[test]
 fn every_operation_stops_at_every_limit() {
     let mut shop = Workshop::new(Variant::Plain);
-    let twig = shop.parse("Call(B)");
+    let leaf = shop.parse("B");
     // Deep on the left, with something to come back to at each level.
     let [left, right] = [(); 2].map(|()| {
-        (0..100_000).fold(twig, |deep, _| {
-            let twig = shop.parse("Call(B)");
+        (0..100_000).fold(leaf, |deep, _| {
+            let twig = shop.make("Call", &[leaf]);
             shop.make("Pair", &[deep, twig])
         })
     });
