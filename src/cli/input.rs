@@ -10,7 +10,7 @@ use super::{Failure, terminal};
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// A system in the paper's format, REC, ARI or TPDB; `-` reads standard input
+    /// The rules: a .trs file, an mCRL2 model, REC, ARI or TPDB; `-` reads standard input
     #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub file: PathBuf,
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use trs_host::observe::{Observer, Rulebook};
 use trs_host::{Error, Limit, Limits, Watch};
-use trs_lang::{ExprRef, Rule, Symbol, System, printable};
+use trs_lang::{Builtin, ExprRef, Rule, Symbol, System, printable};
 
 use super::{Failure, figures};
 
@@ -16,18 +16,27 @@ const REPLAY_REWRITES: u64 = 1_000_000;
 const REPLAY_MEMORY: usize = 64 << 20;
 const REPLAY_TIME: Duration = Duration::from_millis(250);
 
+/// The file's own symbols, and the built-ins that it can spell.
+pub fn spellable_symbols(system: &System) -> impl Iterator<Item = Symbol> {
+    let is_spellable = |builtin: Builtin| {
+        system.format.has_builtins()
+            && !(builtin.name().starts_with('<') && builtin.name().ends_with('>'))
+    };
+    (system.all_symbols()).filter(move |&symbol| Builtin::of(symbol).is_none_or(is_spellable))
+}
+
 /// The symbols that a user means by `typed`, of which there is at least one.
 pub fn symbols_named(system: &System, typed: &str) -> Result<Vec<Symbol>, Failure> {
     let name = |symbol| system.decl(symbol).name.as_str();
     // ARI quotes names with bars.
     let is_meant = |&symbol: &Symbol| [typed, typed.trim_matches('|')].contains(&name(symbol));
-    let symbols: Vec<_> = system.declared_symbols().filter(is_meant).collect();
+    let symbols: Vec<_> = spellable_symbols(system).filter(is_meant).collect();
     if !symbols.is_empty() {
         return Ok(symbols);
     }
     let failure = Failure::usage(format!("there is no symbol `{}`", printable(typed)));
     Err(
-        match trs_lang::nearest(typed, system.declared_symbols().map(name)) {
+        match trs_lang::nearest(typed, spellable_symbols(system).map(name)) {
             Some(near) => failure.with_help(format!("did you mean `{}`?", printable(near))),
             None => failure,
         },

@@ -168,6 +168,7 @@ fn ctrl_c_drops_an_unfinished_term_and_results_are_completed() {
     pty.expect(PROMPT);
     ask(&mut pty, ":let one = S(Z)", "$one = S(Z)");
     ask(&mut pty, "S($o\t)", "$1 = S(S(Z))");
+    ask(&mut pty, "1+sqr\t9)", "$2 = 4");
     ask(&mut pty, ":ru\t Tw\t", "rules.trs:4");
 }
 
@@ -185,6 +186,15 @@ fn rules_are_listed_by_symbol() {
         answers(&sandbox, "rules.trs", ":rules")
             .ok()
             .contains("rules.trs:5  Tree: 2 rules")
+    );
+    sandbox.write(
+        "a.mcrl2",
+        "map f: Nat -> Nat; var n: Nat;\neqn f(n) = (lambda m: Nat. m)(n); init delta;",
+    );
+    let out = answers(&sandbox, "a.mcrl2", ":rules f").ok();
+    assert!(
+        out.starts_with("`f` cannot be run") && out.contains("line 2"),
+        "{out}"
     );
     answers(&sandbox, "rules.trs", ":rules Twise").ends(2, &["did you mean `Twice`"]);
 }

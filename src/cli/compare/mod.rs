@@ -1,5 +1,6 @@
 //! `trs compare FILE`
 
+mod lap;
 mod table;
 
 use std::io::{self, Write};
@@ -8,14 +9,15 @@ use std::time::{Duration, Instant};
 
 use trs_host::gpu::Device;
 use trs_host::observe::{Observer, Rulebook};
-use trs_host::{Engine, Error, Limit, Limits, Options, Schedule, Watch};
-use trs_lang::{ExprRef, System, printable};
+use trs_host::{Engine, Error, Limit, Limits, Options, Rewriter, Schedule, Watch};
+use trs_lang::{Expr, ExprRef, System, printable};
 
-use super::figures::{counted, duration, grouped, rounded};
+use super::figures::{counted, rounded};
 use super::flags::LimitFlags;
 use super::input::Input;
 use super::runner::{Runner, default_options};
 use super::{Failure, progress};
+use lap::{Lap, LapEnd};
 use table::EngineRun;
 
 /// A shorter run is repeated, or its time would be that of cold caches and starting threads.
@@ -53,8 +55,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     for (label, options) in contestants(&options, device.is_ok()) {
         let is_timed = options.engine == Engine::Cpu || has_real_device;
         let allowance = (!is_timed).then(|| untimed_allowance(first.as_ref()));
-        let row = match measure(&Runner::new(&system, options), &system, &limits, allowance) {
-            Ok(Lap::Whole(run)) => {
+        let row = match measure(
+            &Runner::new(&system, options).rewriter,
+            &system.inputs,
+            &limits,
+            allowance,
+        ) {
+            Ok(Ok(run)) => {
                 let baseline = first.as_ref().unwrap_or(&run);
                 let agrees =
                     first.is_none() || run.agrees_with(baseline, &Watch::new(limits.clone()))?;
@@ -66,7 +73,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
                 first.get_or_insert(run);
                 row
             }
-            Ok(Lap::CutShort(cut)) => table::remark(&label, &format!("{cut}, so not checked")),
+            Ok(Err(cut)) => table::remark(&label, &format!("{cut}, so not checked")),
             // The other engines may do without the memory or the compiler that this one lacks.
             Err(error) if !ends_every_run(&error) => {
                 let row = table::remark(&label, &error.to_string());
@@ -132,83 +139,45 @@ fn contestants(common: &Options, has_device: bool) -> Vec<(String, Options)> {
 }
 
 fn untimed_allowance(first: Option<&EngineRun>) -> Duration {
-    let seconds = first.and_then(EngineRun::seconds).unwrap_or_default();
+    let seconds = first.and_then(|run| run.seconds).unwrap_or_default();
     UNTIMED_ALLOWANCE.max(Duration::from_secs_f64(UNTIMED_FACTOR * seconds))
 }
 
-/// One pass over all the input terms.
-enum Lap<T> {
-    Whole(T),
-    /// Says how far it got.
-    CutShort(String),
-}
-
-/// Calls `each` on every input term, for no longer than `allowance` in all.
-fn lap<T>(
-    system: &System,
-    limits: &Limits,
-    allowance: Option<Duration>,
-    mut each: impl FnMut(ExprRef<'_>, &Watch) -> Result<T, Error>,
-) -> Result<Lap<Vec<T>>, Error> {
-    let cut = allowance.map(|allowance| Instant::now() + allowance);
-    let deadline = cut.into_iter().chain(limits.deadline).min();
-    let (mut results, mut rewrites) = (Vec::new(), 0u64);
-    for term in &system.inputs {
-        let watch = Watch::new(Limits {
-            deadline,
-            ..limits.clone()
-        });
-        let result = progress::shown_during(&watch, || {
-            watch.check()?;
-            each(term.root(), &watch)
-        });
-        rewrites = rewrites.saturating_add(watch.rewrites());
-        match (result, allowance) {
-            (Err(Error::Limit(Limit::Time)), Some(allowance)) if deadline == cut => {
-                let (time, rewrites) = (duration(allowance.as_secs_f64()), grouped(rewrites));
-                return Ok(Lap::CutShort(format!(
-                    "cut short after {time} at rewrite {rewrites}"
-                )));
-            }
-            (result, _) => results.push(result?),
-        }
-    }
-    Ok(Lap::Whole(results))
-}
-
-/// The fastest of a few runs. Compilation is no part of `allowance`, or the cache would never fill.
+/// The fastest of a few runs, or how far the first got. Compilation is no part of `allowance`, or
+/// the cache would never fill.
 fn measure(
-    runner: &Runner,
-    system: &System,
+    rewriter: &Rewriter,
+    terms: &[Expr],
     limits: &Limits,
     allowance: Option<Duration>,
-) -> Result<Lap<EngineRun>, Error> {
-    let rewriter = &runner.rewriter;
-    lap(system, limits, None, |term, watch| {
-        rewriter.prepare(term, watch)
-    })?;
+) -> Result<LapEnd<EngineRun>, Error> {
+    let watch = Watch::new(limits.clone());
+    let prepare = || {
+        terms
+            .iter()
+            .try_for_each(|term| rewriter.prepare(term.root(), &watch))
+    };
+    progress::shown_during(&watch, prepare)?;
     let run = || {
-        lap(system, limits, allowance, |term, watch| {
-            rewriter.normalise(term, watch)
-        })
+        let (lap, clock) = (Lap::start(terms, limits, allowance), Instant::now());
+        let end = match terms {
+            [_] => lap.one_by_one(|term, watch| rewriter.normalise(term, watch)),
+            _ => lap.together(rewriter),
+        };
+        end.map(|end| end.map(|outcomes| EngineRun::new(outcomes, clock.elapsed())))
     };
-    let mut best = match run()? {
-        Lap::Whole(outcomes) => EngineRun(outcomes),
-        Lap::CutShort(cut) => return Ok(Lap::CutShort(cut)),
-    };
-    let is_short = |seconds| seconds < LONG_ENOUGH.as_secs_f64();
-    if best.seconds().is_some_and(is_short) {
+    let mut best = run()?;
+    let seconds = |end: &LapEnd<EngineRun>| end.as_ref().ok().and_then(|run| run.seconds);
+    if seconds(&best).is_some_and(|seconds| seconds < LONG_ENOUGH.as_secs_f64()) {
         let start = Instant::now();
         for _ in (1..MAX_RUNS).take_while(|_| start.elapsed() < LONG_ENOUGH) {
-            if let Lap::Whole(outcomes) = run()? {
-                let again = EngineRun(outcomes);
-                if again.seconds() < best.seconds() {
-                    best = again;
-                }
+            let again = run()?;
+            if seconds(&again) < seconds(&best) {
+                best = again;
             }
         }
     }
-    Ok(Lap::Whole(best))
+    Ok(best)
 }
 
 /// The width that `trs profile` reports, of the terms one after another.
@@ -219,14 +188,14 @@ fn width(system: &System, limits: &Limits, allowance: Duration) -> Result<String
         observer.finish()?;
         Ok((observer.rewrites(), observer.timeline().sweeps()))
     };
-    let reason = match lap(system, limits, Some(allowance), observe) {
-        Ok(Lap::Whole(terms)) => {
+    let reason = match Lap::start(&system.inputs, limits, Some(allowance)).one_by_one(observe) {
+        Ok(Ok(terms)) => {
             let work: u64 = terms.iter().map(|&(work, _)| work).sum();
             let chain: u64 = terms.iter().map(|&(_, chain)| chain).sum();
             let width = rounded(work as f64 / chain.max(1) as f64);
             return Ok(format!("{width} rewrites can be done at once, on average"));
         }
-        Ok(Lap::CutShort(cut)) => cut,
+        Ok(Err(cut)) => cut,
         Err(error) if !ends_every_run(&error) => error.to_string(),
         Err(error) => return Err(error),
     };

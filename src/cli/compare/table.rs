@@ -1,6 +1,7 @@
 //! The table of `trs compare`.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use trs_host::{Error, Outcome, Watch};
 
@@ -9,11 +10,25 @@ use crate::cli::figures::{duration, grouped, rounded, scaled};
 const NOT_MEASURED: &str = "-";
 
 /// One engine's outcome for each input term.
-pub struct EngineRun(pub Vec<Outcome>);
+pub struct EngineRun {
+    outcomes: Vec<Outcome>,
+    /// Without compilation. A stand-in for a GPU has no time.
+    pub seconds: Option<f64>,
+}
 
 impl EngineRun {
+    /// The times of several terms overlap, so they count as the time that has `elapsed`.
+    pub fn new(outcomes: Vec<Outcome>, elapsed: Duration) -> Self {
+        let timed = |outcome: &Outcome| outcome.device.as_ref().is_none_or(|device| device.real);
+        let seconds = outcomes.iter().all(timed).then(|| match &outcomes[..] {
+            [only] => only.seconds,
+            _ => elapsed.as_secs_f64(),
+        });
+        Self { outcomes, seconds }
+    }
+
     pub fn agrees_with(&self, other: &Self, watch: &Watch) -> Result<bool, Error> {
-        for (own, other) in self.0.iter().zip(&other.0) {
+        for (own, other) in self.outcomes.iter().zip(&other.outcomes) {
             if own.rewrites != other.rewrites
                 || !own.normal_form.equals(&other.normal_form, watch)?
             {
@@ -23,23 +38,12 @@ impl EngineRun {
         Ok(true)
     }
 
-    /// Without compilation. A stand-in for a GPU has no time.
-    pub fn seconds(&self) -> Option<f64> {
-        let timed = |outcome: &Outcome| outcome.device.as_ref().is_none_or(|device| device.real);
-        self.0
-            .iter()
-            .map(|outcome| timed(outcome).then_some(outcome.seconds))
-            .sum()
-    }
-
     pub fn row(&self, label: String, baseline: &Self, agrees: bool) -> String {
-        let outcomes = || self.0.iter();
+        let outcomes = || self.outcomes.iter();
         let rewrites = outcomes().fold(0, |sum, outcome| outcome.rewrites.saturating_add(sum));
         let sweeps = outcomes().map(|outcome| Some(outcome.device.as_ref()?.sweeps));
-        let seconds = self.seconds().filter(|&seconds| seconds > 0.0);
-        let speed_up = seconds
-            .zip(baseline.seconds())
-            .map(|(own, base)| base / own);
+        let seconds = self.seconds.filter(|&seconds| seconds > 0.0);
+        let speed_up = seconds.zip(baseline.seconds).map(|(own, base)| base / own);
         let shown = |figure: Option<String>| figure.unwrap_or_else(|| NOT_MEASURED.into());
         let verdict = match agrees {
             _ if std::ptr::eq(self, baseline) => "",

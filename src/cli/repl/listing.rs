@@ -8,7 +8,7 @@ use crate::cli::{Failure, figures, rules};
 pub fn rules_of(system: &System, name: &str) -> Result<String, Failure> {
     let symbols = rules::symbols_named(system, name)?;
     let own = (system.rules.iter()).filter(|rule| symbols.contains(&rule.head()));
-    let lines: String = own
+    let mut lines: String = own
         .map(|rule| {
             format!(
                 "{}  {}\n",
@@ -17,6 +17,14 @@ pub fn rules_of(system: &System, name: &str) -> Result<String, Failure> {
             )
         })
         .collect();
+    let obstacles = symbols.iter().filter_map(|&symbol| system.obstacle(symbol));
+    lines.extend(obstacles.map(|obstacle| {
+        let (name, line) = (printable(name), obstacle.origin.line);
+        format!(
+            "`{name}` cannot be run, because of {} at line {line}.\n",
+            obstacle.feature
+        )
+    }));
     if lines.is_empty() {
         return Ok(format!("The file has no rule for `{}`.\n", printable(name)));
     }

@@ -13,7 +13,7 @@ use rustyline::{CompletionType, Config, Context, Editor, Helper};
 use trs_host::Error;
 use trs_lang::{Format, Notation, System};
 
-use crate::cli::{Failure, signals};
+use crate::cli::{Failure, rules, signals};
 
 const COMMANDS: [&str; 6] = [":help", ":let", ":quit", ":reload", ":rules", ":trace"];
 const HISTORY_LINES: usize = 1_000;
@@ -97,12 +97,12 @@ impl Vocabulary {
         let notation = Notation::new(&self.system);
         let spell = |symbol| match (self.system.arity(symbol), self.system.format) {
             (0, _) => notation.constant(symbol),
+            _ if notation.is_operator(symbol) => &self.system.decl(symbol).name,
             // Its bracket comes first, so it has been typed.
             (_, Format::Ari) => notation.open(symbol).trim_start_matches('('),
             _ => notation.open(symbol),
         };
-        self.system
-            .declared_symbols()
+        rules::spellable_symbols(&self.system)
             .map(spell)
             .map(String::from)
             .collect()

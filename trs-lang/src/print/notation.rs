@@ -66,6 +66,11 @@ impl Notation {
         &self.starts[symbol.index()]
     }
 
+    /// Whether it is written between or before its operands, without brackets of its own.
+    pub fn is_operator(&self, symbol: Symbol) -> bool {
+        matches!(self.shapes[symbol.index()], Shape::Operator(..))
+    }
+
     pub fn separator(&self) -> &str {
         separator(self.format)
     }
