@@ -8,9 +8,9 @@ use std::process::{Command, ExitCode};
 
 /// Each example, and its input at the size of the paper.
 const BENCHMARKS: [(&str, &str); 3] = [
-    ("merge-sort", "Sort(Down(Dec(5, 0)))"),
-    ("tree-merge-sort", "Tree(Dec(2, 3), Down(5))"),
-    ("transformation-tree", "Left(Dec(2, 2))"),
+    ("merge-sort", "Sort(Down(50))"),
+    ("tree-merge-sort", "Tree(23, Down(5))"),
+    ("transformation-tree", "Left(22)"),
 ];
 
 fn main() -> std::io::Result<ExitCode> {

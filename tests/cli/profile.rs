@@ -31,14 +31,11 @@ fn the_verdict_follows_the_term_and_not_the_rules() {
         ("Nil", "No rule fires"),
         ("Down(9)", "more cores cannot help"),
         (
-            "Tree(Dec(1,0),Down(5))",
+            "Tree(10,Down(5))",
             "too narrow for a GPU, and more cores can make it at most",
         ),
-        ("Tree(Dec(1,5),Down(5))", "wide enough for a GPU"),
-        (
-            "Node(Tree(Dec(1,5),Down(5)),Leaf(Down(Dec(Dec(Dec(2,0),0),0))))",
-            "--engine hybrid",
-        ),
+        ("Tree(15,Down(5))", "wide enough for a GPU"),
+        ("Node(Tree(15,Down(5)),Leaf(Down(2000)))", "--engine hybrid"),
     ] {
         let out = sandbox
             .trs(&format!("profile examples/tree-merge-sort.trs -e {term}"))
@@ -50,7 +47,7 @@ fn the_verdict_follows_the_term_and_not_the_rules() {
 #[test]
 fn a_plot_is_small_however_long_the_run() {
     let sandbox = Sandbox::new();
-    for term in ["Nil", "Sort(Down(Dec(Dec(2,0),0)))"] {
+    for term in ["Nil", "Sort(Down(200))"] {
         sandbox
             .trs(&format!(
                 "profile examples/merge-sort.trs -e {term} --plot out.svg"

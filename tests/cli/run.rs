@@ -79,7 +79,7 @@ fn json_has_the_keys_that_print_and_the_engine_ask_for() {
         ),
     ] {
         let out = sandbox
-            .trs(&format!("examples/hello.trs --json {flags}"))
+            .trs(&format!("examples/peano.trs --json {flags}"))
             .ok();
         let object: Value = serde_json::from_str(&out).unwrap();
         let mut expected = [&["compile_seconds", "engine", "rewrites", "seconds"], more].concat();
@@ -102,7 +102,7 @@ fn a_size_may_be_beyond_64_bits() {
 
 #[test]
 fn a_simulation_is_not_timed() {
-    let ran = Sandbox::new().trs("examples/hello.trs --engine sim --schedule paper");
+    let ran = Sandbox::new().trs("examples/peano.trs --engine sim --schedule paper");
     ran.ends(0, &["11 rewrites on sim", "not a GPU"]);
 }
 

@@ -38,7 +38,7 @@ fn ctrl_c_does_not_wait_for_the_driver() {
     let start = Instant::now();
     let mut command = Command::new("timeout");
     command.args(["--preserve-status", "--signal=INT", "1"]);
-    command.args([env!("CARGO_BIN_EXE_trs"), "examples/hello.trs"]);
+    command.args([env!("CARGO_BIN_EXE_trs"), "examples/peano.trs"]);
     command.args(["--engine", "gpu"]);
     run(command.env("EMULATOR_DELAY", DELAY.to_string())).failure(130, "interrupted");
     assert!(start.elapsed() < Duration::from_secs(DELAY));

@@ -41,7 +41,7 @@ const REWRITES: u64 = 21;
 const BUSH: &str = "--print size -e Bush(S(S(S(S(S(S(S(S(S(S(S(S(Zero)))))))))))),Zero)";
 
 const EXAMPLES: [&str; 4] = [
-    "hello",
+    "peano",
     "merge-sort",
     "tree-merge-sort",
     "transformation-tree",
