@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 
 use trs_compiler::Variant;
 use trs_host::compile::Cache;
-use trs_host::{Engine, Error, Limit, Limits, Options, Rewriter, Schedule, Watch};
-use trs_lang::{Expr, Notation, System};
+use trs_host::{Engine, Error, Limit, Limits, Options, Outcome, Rewriter, Schedule, Watch};
+use trs_lang::{Notation, System};
 
 use crate::oracle::{self, Answer, GaveUp};
+use crate::together;
 
 /// Turns a hang into a failure. It is no measure of speed.
 pub const PATIENCE: Duration = Duration::from_secs(600);
@@ -56,6 +57,12 @@ impl Setup {
         setups.collect()
     }
 
+    pub fn of_sim(compiles_kernels: bool) -> Vec<Self> {
+        let mut setups = Self::all(Engine::Sim);
+        setups.retain(|setup| setup.compiles_kernels() == compiles_kernels);
+        setups
+    }
+
     /// Whether it compiles the GPU's kernels for host threads, which is slow. Under stress they
     /// run on the interpreter.
     pub fn compiles_kernels(self) -> bool {
@@ -100,13 +107,13 @@ impl Expected {
         let root = answer.normal_form.root();
         Self {
             text: Some(system.show_term(root, &[])),
-            size: root.size() as u64,
+            size: answer.size,
             rewrites: answer.rewrites,
         }
     }
 }
 
-type Verdict = Result<Expected, Error>;
+pub type Verdict = Result<Expected, Error>;
 
 /// A system, and what the oracle makes of its inputs.
 pub struct Exam {
@@ -157,6 +164,13 @@ impl Exam {
         }
     }
 
+    /// Leaves out the inputs that need too many rewrites. Their numbers could outgrow memory first.
+    pub fn without_runaways(mut self, max_rewrites: u64) -> Self {
+        let ends = |it: &Question| it.verdict.is_ok() || it.max_rewrites < max_rewrites;
+        self.questions.retain(ends);
+        self
+    }
+
     /// For inputs that are beyond the oracle.
     pub fn with_answers(system: System, answers: impl IntoIterator<Item = Expected>) -> Self {
         let questions = answers
@@ -191,45 +205,68 @@ impl Exam {
 
     pub fn sit_with(&self, options: Options) -> Result<(), Disagreement> {
         let sweeps = matches!(options.engine, Engine::Sim | Engine::Gpu | Engine::Hybrid);
+        let tries_all_at_once = matches!(options.threads, 2 | 3);
         let rewriter = Rewriter::new(Arc::clone(&self.system), options);
         let notation = Notation::new(&self.system);
+        let term = |question: &Question| &self.system.inputs[question.input];
         for question in &self.questions {
-            let term = &self.system.inputs[question.input];
-            let verdict = answer(&rewriter, &notation, term, question.max_rewrites);
+            let watch = Watch::new(limits(question.max_rewrites));
+            let outcome = rewriter.normalise(term(question).root(), &watch);
+            let verdict = verdict_of(outcome, &notation, &watch);
             // Breadth first, the conditions of a runaway can fill the memory before any rule fires.
             let is_full = matches!(
                 verdict,
                 Err(Error::Limit(Limit::Memory | Limit::DeviceMemory))
             );
-            if verdict != question.verdict && !(sweeps && is_full && question.verdict.is_err()) {
-                return Err(Disagreement {
-                    input: question.input,
-                    report: format!(
-                        "input: {:.2000}\nlimit: {} rewrites\noracle: {}\nengine: {}",
-                        self.system.show_term(term.root(), &[]),
-                        question.max_rewrites,
-                        describe(&question.verdict),
-                        describe(&verdict),
-                    ),
-                });
+            if !(sweeps && is_full && question.verdict.is_err()) {
+                self.mark(question, &verdict, "alone")?;
+            }
+        }
+        if tries_all_at_once {
+            let ending = || self.questions.iter().filter(|it| it.verdict.is_ok());
+            let limits = limits(self.rewrites().max().unwrap_or(0));
+            let verdicts =
+                together::answers(&rewriter, &notation, ending().map(term).collect(), &limits);
+            for (question, verdict) in ending().zip(&verdicts) {
+                self.mark(question, verdict, "among all")?;
             }
         }
         Ok(())
     }
+
+    fn mark(&self, question: &Question, verdict: &Verdict, how: &str) -> Result<(), Disagreement> {
+        if *verdict == question.verdict {
+            return Ok(());
+        }
+        let term = &self.system.inputs[question.input];
+        Err(Disagreement {
+            input: question.input,
+            report: format!(
+                "input, {how}: {:.2000}\nlimit: {} rewrites\noracle: {}\nengine: {}",
+                self.system.show_term(term.root(), &[]),
+                question.max_rewrites,
+                describe(&question.verdict),
+                describe(verdict),
+            ),
+        })
+    }
 }
 
-fn answer(rewriter: &Rewriter, notation: &Notation, term: &Expr, max_rewrites: u64) -> Verdict {
-    let watch = Watch::new(Limits {
+fn limits(max_rewrites: u64) -> Limits {
+    Limits {
         max_rewrites: Some(max_rewrites),
         max_memory: 1 << 30,
         max_device_memory: 1 << 30,
         deadline: Some(Instant::now() + PATIENCE),
         interrupt: None,
-    });
-    let outcome = rewriter.normalise(term.root(), &watch)?;
+    }
+}
+
+pub fn verdict_of(outcome: Result<Outcome, Error>, notation: &Notation, watch: &Watch) -> Verdict {
+    let outcome = outcome?;
     let size = outcome
         .normal_form
-        .size(&watch)?
+        .size(watch)?
         .to_string()
         .parse()
         .unwrap_or(u64::MAX);

@@ -30,9 +30,16 @@ fn load(path: &Path) -> System {
     system
 }
 
+/// One file with a built-in would take all the others off the code for closed sorts.
 pub fn check(setups: &[Setup]) {
-    let listing = fs::read_dir(project().join("tests/engines/corpus")).unwrap();
+    check_folder("tests/engines/corpus", setups);
+    check_folder("tests/engines/corpus/built-in", setups);
+}
+
+fn check_folder(folder: &str, setups: &[Setup]) {
+    let listing = fs::read_dir(project().join(folder)).unwrap();
     let mut paths: Vec<PathBuf> = listing.map(|item| item.unwrap().path()).collect();
+    paths.retain(|path| path.is_file());
     paths.sort();
     let systems: Vec<System> = paths.iter().map(|path| load(path)).collect();
     let whole = merge(&systems);
@@ -84,8 +91,8 @@ fn on_cpu_and_gpu() {
 #[test]
 fn the_examples_run_on_prebuilt_code() {
     for (example, input) in [
-        ("hello", "Times(S(S(S(Zero))), S(S(Zero)))"),
-        ("merge-sort", "Sort(Down(Dec(2, 0)))"),
+        ("peano", "Times(S(S(S(Zero))), S(S(Zero)))"),
+        ("merge-sort", "Sort(Down(20))"),
         ("tree-merge-sort", "Tree(4, Down(5))"),
         ("transformation-tree", "Left(5)"),
     ] {

@@ -5,9 +5,11 @@ mod auto;
 mod corpus;
 mod large;
 mod merge;
+mod numbers;
 mod oracle;
 mod passes;
 mod random;
 #[cfg(target_os = "linux")]
 mod surroundings;
+mod together;
 mod valgrind;

@@ -1,6 +1,6 @@
 //! Many systems as one, so that a single run of the compiler serves them all.
 
-use trs_lang::{Format, Head, SortId, Symbol, System};
+use trs_lang::{Builtin, Format, Head, SortId, SortKind, Symbol, SymbolKind, System};
 
 /// The parts side by side, with their inputs in order. They share no sort and no symbol.
 pub fn merge<'a>(parts: impl IntoIterator<Item = &'a System>) -> System {
@@ -8,15 +8,33 @@ pub fn merge<'a>(parts: impl IntoIterator<Item = &'a System>) -> System {
     for part in parts {
         let mut part = part.clone();
         let first_sort = u32::try_from(whole.sorts.len()).unwrap();
-        let shift_sort = |sort: &mut SortId| sort.0 += first_sort;
-        renumber(&mut part, &|index| index + whole.declared().len());
-        part.symbols.drain(..trs_lang::Builtin::COUNT);
+        let shift_sort = |sort: &mut SortId| {
+            if *sort != SortId::ANY {
+                sort.0 += first_sort;
+            }
+        };
+        let new_index = |index| match index {
+            0..Builtin::COUNT => index,
+            _ => index + whole.declared().len(),
+        };
+        let shift_symbol = |it: &mut Symbol| *it = Symbol::from_index(new_index(it.index()));
+        renumber(&mut part, &new_index);
+        part.symbols.drain(..Builtin::COUNT);
         for symbol in &mut part.symbols {
-            symbol
-                .args
-                .iter_mut()
-                .chain([&mut symbol.sort])
-                .for_each(shift_sort);
+            let sorts = symbol.args.iter_mut().chain([&mut symbol.sort]);
+            sorts.for_each(shift_sort);
+            match &mut symbol.kind {
+                SymbolKind::Projection(places) => {
+                    places.iter_mut().for_each(|it| shift_symbol(&mut it.0));
+                }
+                SymbolKind::Recogniser(constructor) => shift_symbol(constructor),
+                _ => {}
+            }
+        }
+        for sort in &mut part.sorts {
+            if let SortKind::List(item) = &mut sort.kind {
+                shift_sort(item);
+            }
         }
         for variable in part.rules.iter_mut().flat_map(|rule| &mut rule.variables) {
             shift_sort(&mut variable.sort);

@@ -3,11 +3,15 @@
 //! `TRS_RANDOM_SECONDS` makes each test go on for so long, and `TRS_RANDOM_SEED` picks other systems.
 
 mod dice;
+mod graphs;
+mod programs;
 mod rules;
 mod sides;
 mod signature;
 mod strategy;
 mod system;
+mod texts;
+mod towers;
 mod tree;
 
 use std::env;
@@ -41,12 +45,17 @@ fn draw(count: usize, runner: &mut TestRunner) -> Vec<Shrinker> {
         .collect()
 }
 
-/// Runs `batches` batches or more, each of `size` systems merged into one.
-fn check(setups: &[Setup], batches: u64, size: usize) {
+/// `count` of them, and more while there is time.
+fn seeds(count: u64) -> impl Iterator<Item = u64> {
     let end = Instant::now() + Duration::from_secs(setting("TRS_RANDOM_SECONDS"));
     let first = setting("TRS_RANDOM_SEED");
+    (first..).take_while(move |seed| seed - first < count || Instant::now() < end)
+}
+
+/// Runs `batches` batches or more, each of `size` systems merged into one.
+fn check(setups: &[Setup], batches: u64, size: usize) {
     let mut systems = 0;
-    for seed in (first..).take_while(|seed| seed - first < batches || Instant::now() < end) {
+    for seed in seeds(batches) {
         let mut runner = runner(seed);
         let mut parts = draw(size, &mut runner);
         let exam = Exam::new(merge(parts.iter().map(|part| &part.system)), MAX_REWRITES);
@@ -88,16 +97,12 @@ fn compiled() {
 
 #[test]
 fn simulated() {
-    let mut setups = Setup::all(Engine::Sim);
-    setups.retain(|setup| !setup.compiles_kernels());
-    check(&setups, 3, 10);
+    check(&Setup::of_sim(false), 3, 10);
 }
 
 #[test]
 fn simulated_on_compiled_kernels() {
-    let mut setups = Setup::all(Engine::Sim);
-    setups.retain(|setup| setup.compiles_kernels());
-    check(&setups, 1, 1);
+    check(&Setup::of_sim(true), 1, 1);
 }
 
 #[test]

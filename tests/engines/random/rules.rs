@@ -90,7 +90,8 @@ impl Author<'_> {
                     .constructors(hole.sort)
                     .iter()
                     .map(|&symbol| {
-                        case.replace(hole, &self.signature.apply(symbol, |sort| self.hole(sort)))
+                        let part = self.signature.apply(symbol, |sort| self.hole(sort));
+                        case.replace(&Tree::Hole(hole), &part)
                     });
                 cases.splice(index..=index, split);
             }
@@ -144,6 +145,11 @@ impl Author<'_> {
                 rule(lhs, &[guard], &scope.clone().rhs(style.kind))
             });
             return answers.collect();
+        }
+        if dice.percent(style.disorder / 2 + 5) {
+            let aliases = (0..dice.roll(1..=2)).filter_map(|_| scope.alias());
+            let aliases: Vec<_> = aliases.collect();
+            return vec![rule(lhs, &aliases, &scope.rhs(style.kind))];
         }
         let mut rules = Vec::new();
         if dice.percent(style.disorder) {
@@ -206,7 +212,7 @@ impl Author<'_> {
         }
     }
 
-    fn hole(&self, sort: SortId) -> Tree {
+    pub fn hole(&self, sort: SortId) -> Tree {
         let id = self.holes.replace(self.holes.get() + 1);
         Tree::Hole(Hole { id, sort })
     }

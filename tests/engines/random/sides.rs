@@ -17,6 +17,8 @@ pub struct Scope<'a> {
     variables: Vec<Tree>,
     /// Terms that were written before, to be repeated.
     written: Vec<Tree>,
+    /// Variables that conditions have bound, each with the term whose value it holds.
+    aliases: Vec<(Tree, Tree)>,
 }
 
 impl<'a> Scope<'a> {
@@ -26,6 +28,7 @@ impl<'a> Scope<'a> {
             lhs,
             variables: lhs.holes().map(Tree::Hole).collect(),
             written: Vec::new(),
+            aliases: Vec::new(),
         }
     }
 
@@ -39,7 +42,47 @@ impl<'a> Scope<'a> {
             7..=10 => self.recursion(sort, 1).map(|call| self.pass_on(call)),
             _ => None,
         };
-        shaped.unwrap_or_else(|| self.term(sort, dice.roll(0..=3)))
+        let rhs = shaped.unwrap_or_else(|| self.term(sort, dice.roll(0..=3)));
+        self.twin_calls(&rhs).unwrap_or(rhs)
+    }
+
+    /// Binds a new variable to a value that the rule already has a term for.
+    pub fn alias(&mut self) -> Option<Guard> {
+        let in_lhs = self.lhs.subterms().into_iter().skip(1);
+        let known = in_lhs.chain(&self.variables).chain(&self.written);
+        let known = self.author.dice.pick(known)?.clone();
+        let variable = self.author.hole(self.author.sort_of(&known));
+        self.variables.push(variable.clone());
+        self.aliases.push((variable.clone(), known.clone()));
+        Some((known, Relation::Matches, variable))
+    }
+
+    /// Puts two calls into `rhs` that differ only in their terms for one value. They are not shared.
+    fn twin_calls(&mut self, rhs: &Tree) -> Option<Tree> {
+        let (author, dice) = (self.author, self.author.dice);
+        let (variable, known) = dice.pick(&self.aliases)?.clone();
+        let takes = |sort| {
+            let earlier = author.earlier.iter().copied();
+            dice.pick(earlier.filter(|&it| author.signature.args(it).contains(&sort)))
+        };
+        let call = self.put_under(takes(author.sort_of(&variable)), variable.clone(), 0);
+        let twins = [call.replace(&variable, &known), call];
+        let (sort, signature) = (author.sort_of(rhs), author.signature);
+        let joins = |&&parent: &&Symbol| {
+            let mut args = signature.args(parent).to_vec();
+            let mut take = |sort| Some(args.remove(args.iter().position(|&it| it == sort)?));
+            signature.sort(parent) == sort
+                && take(sort).and(take(author.sort_of(&twins[0]))).is_some()
+        };
+        let parents = author.earlier.iter().chain(signature.constructors(sort));
+        let parent = *dice.pick(parents.filter(joins))?;
+        Some(twins.into_iter().fold(rhs.clone(), |inner, twin| {
+            let mut pending = vec![twin, inner];
+            signature.apply(parent, |sort| {
+                let fitting = pending.iter().position(|it| author.sort_of(it) == sort);
+                fitting.map_or_else(|| self.term(sort, 0), |place| pending.remove(place))
+            })
+        }))
     }
 
     pub fn guard(&mut self) -> Guard {

@@ -8,6 +8,7 @@ use trs_lang::{Builtin, Expr, Format, SortId, Symbol, System};
 use super::dice::Dice;
 use super::rules::{Author, Kind, Style};
 use super::signature::{NUMBER, Signature, TRUTH};
+use super::tree::{Hole, Tree};
 use crate::merge::renumber;
 use crate::oracle::{self, GaveUp};
 
@@ -42,10 +43,19 @@ pub fn random_system(dice: &Dice) -> System {
         let function = functions[functions.len() - 1 - index % functions.len()];
         // The longest values do not fit in a handle even as bit strings.
         let length = dice.pick([2, 8, 20, 50, 90]).unwrap();
-        let call = signature.apply(function, |sort| {
+        let mut call = signature.apply(function, |sort| {
             author.ground(sort, length, dice.roll(0..=2))
         });
-        call.to_expr(&mut Vec::new())
+        if let Some(part) = dice
+            .pick(&call.subterms()[1..])
+            .filter(|_| dice.percent(15))
+        {
+            let (id, sort) = (dice.roll(0..=1), author.sort_of(part));
+            call = call.replace(part, &Tree::Hole(Hole { id, sort }));
+        }
+        let mut input = Expr::default();
+        call.write_input(&mut input);
+        input
     });
     let candidates = candidates.collect();
     let mut system = System {

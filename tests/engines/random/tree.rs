@@ -1,7 +1,8 @@
 //! Terms and rules in a form that is easy to grow.
 
 use trs_lang::{
-    Condition, Expr, Head, Origin, Relation, Rule, SortId, Symbol, Variable, VariableId,
+    Builtin, Condition, Expr, Head, Origin, Relation, Rule, SortId, Symbol, Variable, VariableId,
+    number,
 };
 
 /// A variable of a rule in the making.
@@ -38,22 +39,35 @@ impl Tree {
         })
     }
 
-    pub fn replace(&self, hole: Hole, with: &Self) -> Self {
+    pub fn replace(&self, part: &Self, with: &Self) -> Self {
         match self {
-            Self::Hole(own) if *own == hole => with.clone(),
+            _ if self == part => with.clone(),
             Self::Hole(_) => self.clone(),
             Self::Apply(symbol, args) => Self::Apply(
                 *symbol,
-                args.iter().map(|arg| arg.replace(hole, with)).collect(),
+                args.iter().map(|arg| arg.replace(part, with)).collect(),
             ),
         }
     }
 
     /// Numbers the variables by their places in `seen`, to which it adds the new ones.
-    pub fn to_expr(&self, seen: &mut Vec<Hole>) -> Expr {
+    fn to_expr(&self, seen: &mut Vec<Hole>) -> Expr {
         let mut expr = Expr::default();
         self.write(&mut expr, seen);
         expr
+    }
+
+    /// As an input term, whose variables are unknowns.
+    pub fn write_input(&self, expr: &mut Expr) {
+        self.args().iter().for_each(|arg| arg.write_input(expr));
+        match self {
+            Self::Apply(symbol, args) => expr.push(Head::Symbol(*symbol), args.len()),
+            Self::Hole(Hole { id, sort }) => {
+                expr.push_number(&number::of_name(&format!("u{id}_{}", sort.0)));
+                expr.push_number(&sort.0.into());
+                expr.push(Builtin::Unknown.into(), 2);
+            }
+        }
     }
 
     fn write(&self, expr: &mut Expr, seen: &mut Vec<Hole>) {
