@@ -2,11 +2,12 @@
 //! warnings and the conversions.
 #![no_main]
 
+mod choices;
 #[allow(dead_code)]
 #[path = "../trs-lang/tests/lang/invariants.rs"]
 mod invariants;
 
-use std::slice::Iter;
+use choices::Choices;
 
 const SYMBOLS: [(&str, usize); 8] = [
     ("a", 0),
@@ -22,19 +23,13 @@ const VARIABLES: [&str; 3] = ["x", "y", "z"];
 const DEEPEST: usize = 6;
 
 struct Writer<'a> {
-    choices: Iter<'a, u8>,
+    choices: Choices<'a>,
     bound: Vec<&'static str>,
 }
 
 impl Writer<'_> {
-    fn below(&mut self, count: usize) -> usize {
-        self.choices
-            .next()
-            .map_or(0, |&byte| usize::from(byte) % count)
-    }
-
     fn term(&mut self, depth: usize, binds: bool) -> String {
-        match VARIABLES.get(self.below(2 * VARIABLES.len())) {
+        match VARIABLES.get(self.choices.below(2 * VARIABLES.len())) {
             Some(name) if binds || self.bound.contains(name) => {
                 self.bound.push(name);
                 (*name).to_owned()
@@ -44,7 +39,10 @@ impl Writer<'_> {
     }
 
     fn application(&mut self, depth: usize, binds: bool) -> String {
-        let (name, arity) = SYMBOLS[self.below(if depth < DEEPEST { SYMBOLS.len() } else { 1 })];
+        let (name, arity) =
+            SYMBOLS[self
+                .choices
+                .below(if depth < DEEPEST { SYMBOLS.len() } else { 1 })];
         let args: Vec<_> = (0..arity).map(|_| self.term(depth + 1, binds)).collect();
         format!("{name}({})", args.join(", "))
     }
@@ -54,7 +52,7 @@ impl Writer<'_> {
         self.bound.clear();
         let lhs = self.application(0, true);
         let mut conditions = String::new();
-        for index in 0..self.below(5).saturating_sub(2) {
+        for index in 0..self.choices.below(5).saturating_sub(2) {
             let (left, right) = (self.term(0, false), self.term(0, conditions_bind));
             conditions.extend([
                 if index == 0 { signs[1] } else { ", " },
@@ -71,16 +69,16 @@ impl Writer<'_> {
             SYMBOLS.map(|(name, arity)| format!("{name}({})", vec!["T"; arity].join(",")));
         let mut text = format!("sort T = {}; var x, y, z : T;\n", symbols.join(" | "));
         text += &format!("input {};\n", self.application(0, false));
-        while self.choices.len() > 0 {
-            let relation = [" == ", " != "][self.below(2)];
-            text += &format!("eqn {};\n", self.rule([" = ", " if ", relation], false));
+        while !self.choices.is_used_up() {
+            let relation = format!(" {} ", self.choices.word("== !="));
+            text += &format!("eqn {};\n", self.rule([" = ", " if ", &relation], false));
         }
         text
     }
 
     fn unsorted(&mut self) -> String {
         let mut text = String::from("(VAR x y z) (RULES\n");
-        while self.choices.len() > 0 {
+        while !self.choices.is_used_up() {
             text += &(self.rule([" -> ", " | ", " == "], true) + "\n");
         }
         text + ")"
@@ -89,10 +87,10 @@ impl Writer<'_> {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut writer = Writer {
-        choices: bytes.iter(),
+        choices: Choices::new(bytes),
         bound: Vec::new(),
     };
-    let text = match writer.below(2) {
+    let text = match writer.choices.below(2) {
         0 => writer.sorted(),
         _ => writer.unsorted(),
     };

@@ -9,8 +9,12 @@ use std::sync::LazyLock;
 
 use trs_lang::{System, load_bytes};
 
-static SYSTEMS: LazyLock<[System; 4]> = LazyLock::new(|| {
-    invariants::TERMS.map(|(system, _)| load_bytes("system", system.as_bytes()).unwrap())
+static SYSTEMS: LazyLock<Vec<System>> = LazyLock::new(|| {
+    let plain = invariants::TERMS.iter().map(|(system, _)| *system);
+    let texts = plain.chain([include_str!("seeds/model.mcrl2")]);
+    texts
+        .map(|text| load_bytes("system", text.as_bytes()).unwrap())
+        .collect()
 });
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
