@@ -23,7 +23,7 @@ impl Span {
     }
 }
 
-struct File {
+struct SourceFile {
     name: Arc<str>,
     span: Span,
     is_guessed: bool,
@@ -34,7 +34,7 @@ struct File {
 #[derive(Default)]
 pub(crate) struct Sources {
     text: String,
-    files: Vec<File>,
+    files: Vec<SourceFile>,
     /// Those of the file that come before the text.
     skipped_lines: u32,
 }
@@ -63,7 +63,7 @@ impl Sources {
             self.text.push_str(&text);
         }
         let span = Span::new(start as u32, self.text.len() as u32);
-        self.files.push(File {
+        self.files.push(SourceFile {
             name: name.into(),
             span,
             is_guessed,
@@ -88,7 +88,7 @@ impl Sources {
         self.line(at).0
     }
 
-    fn file(&self, at: u32) -> &File {
+    fn file(&self, at: u32) -> &SourceFile {
         &self.files[self.files.partition_point(|file| file.span.start <= at) - 1]
     }
 

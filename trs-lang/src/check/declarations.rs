@@ -7,7 +7,7 @@ use super::sorts::{LoneName, Sorts, Struct};
 use super::variables::{RulePlace, VariableDecl, Variables};
 use crate::problem::{Problem, Problems, quoted};
 use crate::source::{Sources, Span};
-use crate::syntax::{Form, Named, SortForm, SortText, Syntax, WrittenSymbol};
+use crate::syntax::{Named, NodeKind, SortForm, SortText, Syntax, WrittenSymbol};
 use crate::{
     Builtin, Element, Format, SortDecl, SortId, SortKind, Symbol, SymbolDecl, SymbolKind, limits,
     printable,
@@ -100,7 +100,7 @@ impl<'a, 'p> Declarer<'a, 'p> {
             let known = this.signature.find(this.sources.text(node.name));
             match this.signature.format() {
                 _ if !known.variables.is_empty() || !known.symbols.is_empty() => Ok(()),
-                Format::Ari if node.form == Form::Bare => variable(this, node.name),
+                Format::Ari if node.form == NodeKind::Bare => variable(this, node.name),
                 Format::Tpdb if syntax.arities.is_empty() => symbol(this, node.name, node.arity()),
                 _ => Ok(()),
             }

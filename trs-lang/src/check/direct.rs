@@ -4,8 +4,8 @@
 use super::Signature;
 use super::declarations::is_digits;
 use crate::number::Small;
-use crate::sorts::{Scheme, Slot};
-use crate::syntax::Form;
+use crate::sorts::{Scheme, SortSlot};
+use crate::syntax::NodeKind;
 use crate::{Builtin, Element, Expr, Head, Symbol, TermSort, Width};
 
 /// The longest numeral of a file's own sort that is written out here.
@@ -34,17 +34,19 @@ impl<'a> DirectTerm<'a> {
     }
 
     /// Takes the next node in postfix order.
-    pub fn push(&mut self, name: &str, form: Form) -> Option<()> {
+    pub fn push(&mut self, name: &str, form: NodeKind) -> Option<()> {
         let arity = match form {
-            Form::Operator(builtin) => return self.builtin(builtin),
-            Form::Bare => 0,
-            Form::Call(arity) => arity as usize,
+            NodeKind::Operator(builtin) => return self.builtin(builtin),
+            NodeKind::Bare => 0,
+            NodeKind::Call(arity) => arity as usize,
             _ => return None,
         };
         let meanings =
             Some(self.signature.find(name)).filter(|found| found.variables.is_empty())?;
         match (&meanings.symbols[..], meanings.builtin) {
-            ([], None) if form == Form::Bare && is_digits(name) => self.literal(name.parse().ok()?),
+            ([], None) if form == NodeKind::Bare && is_digits(name) => {
+                self.literal(name.parse().ok()?)
+            }
             ([], builtin) => self.builtin(builtin.filter(|builtin| builtin.arity() == arity)?),
             (&[only], _) if !self.takes(only, arity) => {
                 self.write_numerals(only, arity)?;
@@ -130,8 +132,8 @@ impl<'a> DirectTerm<'a> {
         let mut parameter = TermSort::ANY;
         for (slot, sort) in scheme.args.iter().zip(given) {
             parameter = match slot {
-                Slot::Fixed(Element::Numeric) => sort.width().map(|_| parameter)?,
-                Slot::Fixed(element) => fits(*sort, (*element).into()).then_some(parameter)?,
+                SortSlot::Fixed(Element::Numeric) => sort.width().map(|_| parameter)?,
+                SortSlot::Fixed(element) => fits(*sort, (*element).into()).then_some(parameter)?,
                 _ => parameter.join(slot.parameter(sort.settled())?)?,
             };
         }

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 
 use crate::problem::{Problem, Problems};
 use crate::source::{Sources, Span};
-use crate::syntax::{Form, Node, Syntax};
+use crate::syntax::{NodeKind, Syntax, WrittenNode};
 use crate::{
     Expr, Format, Rule, SortKind, Symbol, SymbolDecl, SymbolKind, System, TermSort, Variable,
     limits,
@@ -131,7 +131,7 @@ fn terms(mut declarer: Declarer<'_, '_>) -> Option<Checked> {
     })
 }
 
-fn roots(syntax: &Syntax) -> impl Iterator<Item = Node> {
+fn roots(syntax: &Syntax) -> impl Iterator<Item = WrittenNode> {
     syntax.rules.iter().map(|rule| syntax.terms.root(rule.lhs))
 }
 
@@ -159,7 +159,7 @@ fn declare_overloads(declarer: &mut Declarer<'_, '_>) {
     for (index, root) in roots(syntax).enumerate() {
         let meanings = signature.find(sources.text(root.name));
         let (builtin, is_declared) = match root.form {
-            Form::Operator(builtin) => (Some(builtin), false),
+            NodeKind::Operator(builtin) => (Some(builtin), false),
             _ => (meanings.builtin, !meanings.symbols.is_empty()),
         };
         candidates.extend(builtin.map(|_| index));

@@ -2,11 +2,11 @@
 
 use std::mem;
 
-use super::terms::{Operation, Place, ReadTerm, Role, TermChecker};
+use super::terms::{Asker, Operation, ReadTerm, TermChecker, TermRole};
 use super::variables::RulePlace;
 use crate::problem::{Problem, quoted};
 use crate::source::Span;
-use crate::syntax::{Form, Node, Syntax, WrittenCondition};
+use crate::syntax::{NodeKind, Syntax, WrittenCondition, WrittenNode};
 use crate::{
     Builtin, Condition, Element, Expr, Feature, Format, Head, Relation, Rule, Symbol, TermSort,
     VariableId, Width, limits,
@@ -41,21 +41,21 @@ pub(super) fn check<'a>(
         checker.refuse(feature, span);
     }
     let root = syntax.terms.root(written.lhs);
-    let left = checker.read(&syntax.terms[written.lhs], Role::Pattern);
+    let left = checker.read(&syntax.terms[written.lhs], TermRole::Pattern);
     let conditions = written.conditions.iter();
     let read: Vec<_> =
         (conditions.map(|&written| read_condition(checker, syntax, written))).collect();
-    let right = checker.read(&syntax.terms[written.rhs], Role::Built);
+    let right = checker.read(&syntax.terms[written.rhs], TermRole::Built);
     let sort = checker.rule_sort(left, right);
 
     let (mut conditions, mut bounds) = (Vec::new(), Vec::new());
-    let lhs = pattern(checker, left, sort, Place::Lhs, root.name);
+    let lhs = pattern(checker, left, sort, Asker::Lhs, root.name);
     add_bounds(checker, &mut bounds, 0);
     for condition in read {
         conditions.push(choose_condition(checker, condition));
         add_bounds(checker, &mut bounds, conditions.len());
     }
-    let rhs = checker.choose(right, sort, Place::Rhs);
+    let rhs = checker.choose(right, sort, Asker::Rhs);
     // A rule that was printed with its bounds must not gain them again.
     for (at, bound) in bounds.into_iter().rev() {
         if !conditions[at..].contains(&bound) {
@@ -88,10 +88,10 @@ pub(super) fn check<'a>(
 
 /// The leftmost of the features that show in the text.
 pub(super) fn first_feature<'n>(
-    nodes: impl IntoIterator<Item = &'n Node>,
+    nodes: impl IntoIterator<Item = &'n WrittenNode>,
 ) -> Option<(Feature, Span)> {
     let features = nodes.into_iter().filter_map(|node| match node.form {
-        Form::Unsupported(feature, _) => Some((feature, node.name)),
+        NodeKind::Unsupported(feature, _) => Some((feature, node.name)),
         _ => None,
     });
     features.min_by_key(|&(_, span)| span)
@@ -99,7 +99,7 @@ pub(super) fn first_feature<'n>(
 
 fn verdict(
     checker: &mut TermChecker<'_>,
-    root: Node,
+    root: WrittenNode,
     rule: Rule,
     variables: Vec<(String, TermSort)>,
 ) -> Verdict {
@@ -165,11 +165,11 @@ fn read_condition<'a>(
         WrittenCondition::Related(left, relation, right) => (left, relation, Some(right)),
     };
     let role = match relation {
-        Relation::Matches => Role::Pattern,
-        _ => Role::Built,
+        Relation::Matches => TermRole::Pattern,
+        _ => TermRole::Built,
     };
     ReadCondition {
-        left: checker.read(&syntax.terms[left], Role::Built),
+        left: checker.read(&syntax.terms[left], TermRole::Built),
         relation,
         right: right.map(|term| {
             (
@@ -189,15 +189,15 @@ fn choose_condition(checker: &mut TermChecker<'_>, read: ReadCondition<'_>) -> C
     let (left, right) = match right {
         Some((right, head)) => {
             let sort = checker.common_sort(left, right);
-            let left = checker.choose(left, sort, Place::Inner);
+            let left = checker.choose(left, sort, Asker::Inner);
             match relation {
-                Relation::Matches => (left, pattern(checker, right, sort, Place::Compared, head)),
-                _ => (left, checker.choose(right, sort, Place::Compared)),
+                Relation::Matches => (left, pattern(checker, right, sort, Asker::Compared, head)),
+                _ => (left, checker.choose(right, sort, Asker::Compared)),
             }
         }
         None => {
             let (truth, sort) = truth(checker, left);
-            let left = checker.choose(left, sort, Place::Condition);
+            let left = checker.choose(left, sort, Asker::Condition);
             (left, Expr::from_iter([(truth, 0)]))
         }
     };
@@ -224,7 +224,7 @@ fn pattern(
     checker: &mut TermChecker<'_>,
     term: ReadTerm<'_>,
     sort: TermSort,
-    place: Place,
+    place: Asker,
     head: Span,
 ) -> Expr {
     let pattern = checker.choose(term, sort, place);

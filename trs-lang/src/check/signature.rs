@@ -1,6 +1,6 @@
 //! What each name can mean in a term.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::operator::Priority;
 use crate::sorts::Scheme;
@@ -29,6 +29,7 @@ pub(crate) struct Signature {
     /// By the sort of their first argument.
     overloads: FxHashMap<(Builtin, TermSort), Symbol>,
     builtin_sorts: FxHashMap<SortKind, SortId>,
+    variables: FxHashSet<(String, SortId)>,
     /// Symbols by the first of their name, and by the sort of their first argument.
     namesakes: FxHashMap<(Symbol, TermSort), Vec<Symbol>>,
 }
@@ -54,6 +55,7 @@ impl Signature {
             names: Builtin::ALL.iter().filter(is_named).map(entry).collect(),
             overloads: FxHashMap::default(),
             builtin_sorts: FxHashMap::default(),
+            variables: FxHashSet::default(),
             namesakes: FxHashMap::default(),
         }
     }
@@ -113,8 +115,8 @@ impl Signature {
 
     pub(super) fn add_variable(&mut self, name: &str, sort: SortId) {
         let name = printable(name).into_owned();
-        let meanings = self.names.entry(name.as_str().into()).or_default();
-        if !meanings.variables.contains(&sort) {
+        if self.variables.insert((name.clone(), sort)) {
+            let meanings = self.names.entry(name.as_str().into()).or_default();
             meanings.variables.push(sort);
             self.system.variables.push(Variable { name, sort });
         }

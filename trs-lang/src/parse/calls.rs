@@ -1,16 +1,16 @@
 //! A shortcut past the lexers and grammars for the commonest input terms: calls, numbers and lists.
 //! It reads a small term several times as fast, which matters when there are millions.
 
-use crate::syntax::Form;
+use crate::syntax::NodeKind;
 use crate::{Builtin, Format};
 
 /// Hands `emit` each node in postfix order. Gives up on all else that a term may hold, and on errors.
 pub(crate) fn read_calls(
     format: Format,
     text: &str,
-    mut emit: impl FnMut(&str, Form) -> Option<()>,
+    mut emit: impl FnMut(&str, NodeKind) -> Option<()>,
 ) -> Option<()> {
-    let mut rest = Rest(text);
+    let mut rest = Unread(text);
     // Each open bracket: its name, or none for a list, and the number of terms begun in it.
     let mut open: Vec<(Option<&str>, u32)> = Vec::with_capacity(8);
     let (is_ari, has_builtins) = (format == Format::Ari, format.has_builtins());
@@ -23,25 +23,27 @@ pub(crate) fn read_calls(
                 open.push((None, 1));
                 continue;
             }
-            emit("", Form::Operator(Builtin::Nil))?;
+            emit("", NodeKind::Operator(Builtin::Nil))?;
         } else if has_builtins && rest.take(b'-') {
-            emit(rest.name()?, Form::Bare)?;
-            emit("", Form::Operator(Builtin::Negate))?;
+            emit(rest.name()?, NodeKind::Bare)?;
+            emit("", NodeKind::Operator(Builtin::Negate))?;
         } else {
             let name = rest.name()?;
             if !is_ari && rest.take(b'(') {
                 open.push((Some(name), 1));
                 continue;
             }
-            emit(name, Form::Bare)?;
+            emit(name, NodeKind::Bare)?;
         }
         loop {
             match open.last_mut() {
                 None => return rest.0.trim_ascii().is_empty().then_some(()),
-                Some(&mut (Some(name), count)) if rest.take(b')') => emit(name, Form::Call(count))?,
+                Some(&mut (Some(name), count)) if rest.take(b')') => {
+                    emit(name, NodeKind::Call(count))?
+                }
                 Some(&mut (None, count)) if rest.take(b']') => {
-                    emit("", Form::Operator(Builtin::Nil))?;
-                    (0..count).try_for_each(|_| emit("", Form::Operator(Builtin::Cons)))?;
+                    emit("", NodeKind::Operator(Builtin::Nil))?;
+                    (0..count).try_for_each(|_| emit("", NodeKind::Operator(Builtin::Cons)))?;
                 }
                 Some((_, count)) => {
                     *count = count.checked_add(1).filter(|_| is_ari || rest.take(b','))?;
@@ -53,9 +55,9 @@ pub(crate) fn read_calls(
     }
 }
 
-struct Rest<'a>(&'a str);
+struct Unread<'a>(&'a str);
 
-impl<'a> Rest<'a> {
+impl<'a> Unread<'a> {
     fn take(&mut self, sign: u8) -> bool {
         self.0 = self.0.trim_ascii_start();
         let is_next = self.0.as_bytes().first() == Some(&sign);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::tree::{args, small};
-use super::walk::{self, Shape};
+use super::walk::{self, SymbolShape};
 use super::{Notation, Tree};
 use crate::{Builtin, Head, System};
 
@@ -72,17 +72,17 @@ impl Abridger {
         let spelling = self.notation.with(&[]);
         match walk::shape(term, &spelling) {
             // Under a successor that was no literal, there is none.
-            Shape::Successor if parent != Some(term.head()) => {
+            SymbolShape::Successor if parent != Some(term.head()) => {
                 let (count, below) = walk::count_successors(term, &spelling);
                 below.is_none().then(|| count.to_string())
             }
-            Shape::Word(Builtin::Big)
+            SymbolShape::Word(Builtin::Big)
                 if small(args::<{ Builtin::Big.arity() }, T>(term)[0]).unsigned_abs()
                     > MOST_LIMBS =>
             {
                 Some(ELISION.to_owned())
             }
-            Shape::Word(builtin) => {
+            SymbolShape::Word(builtin) => {
                 let mut text = String::new();
                 let Ok(()) = self.notation.write(term, &mut text);
                 let half = self.max_symbols.saturating_mul(DIGITS_A_SYMBOL / 2).max(20);

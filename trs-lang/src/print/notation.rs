@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use super::show::write_rule;
-use super::walk::{self, Shape, Spelling};
+use super::walk::{self, Speller, SymbolShape};
 use super::{Page, Tree};
 use crate::operator::Priority;
 use crate::{
@@ -19,7 +19,7 @@ pub struct Notation {
     format: Format,
     /// For each symbol, its text up to the first argument.
     starts: Vec<Box<str>>,
-    shapes: Vec<Shape>,
+    shapes: Vec<SymbolShape>,
     numerals: Vec<Numerals>,
     escape: fn(&str) -> String,
 }
@@ -48,10 +48,10 @@ impl Notation {
 
     /// Whether the terms of a sort with one constant and one successor are written as literals.
     pub fn with_numerals(mut self, literals: bool) -> Self {
-        let shape = |shape| if literals { shape } else { Shape::Call };
+        let shape = |shape| if literals { shape } else { SymbolShape::Call };
         for numerals in &self.numerals {
-            self.shapes[numerals.zero.index()] = shape(Shape::Zero);
-            self.shapes[numerals.successor.index()] = shape(Shape::Successor);
+            self.shapes[numerals.zero.index()] = shape(SymbolShape::Zero);
+            self.shapes[numerals.successor.index()] = shape(SymbolShape::Successor);
         }
         self
     }
@@ -96,14 +96,14 @@ impl Notation {
         write_rule(self.format, rule, &self.with(&rule.variables))
     }
 
-    pub(super) fn with<'a>(&'a self, variables: &'a [Variable]) -> impl Spelling + 'a {
-        Names(self, variables)
+    pub(super) fn with<'a>(&'a self, variables: &'a [Variable]) -> impl Speller + 'a {
+        ListedNames(self, variables)
     }
 }
 
-struct Names<'a>(&'a Notation, &'a [Variable]);
+struct ListedNames<'a>(&'a Notation, &'a [Variable]);
 
-impl Spelling for Names<'_> {
+impl Speller for ListedNames<'_> {
     fn separator(&self) -> &str {
         self.0.separator()
     }
@@ -122,7 +122,7 @@ impl Spelling for Names<'_> {
     }
 
     #[inline]
-    fn shape(&self, symbol: Symbol) -> Shape {
+    fn shape(&self, symbol: Symbol) -> SymbolShape {
         self.0.shapes[symbol.index()]
     }
 }
@@ -131,17 +131,19 @@ pub(super) fn separator(format: Format) -> &'static str {
     if format == Format::Ari { " " } else { ", " }
 }
 
-pub(super) fn shape(system: &System, symbol: Symbol) -> Shape {
+pub(super) fn shape(system: &System, symbol: Symbol) -> SymbolShape {
     let builtin = match system.decl(symbol).kind {
         SymbolKind::Overload(builtin) => Some(builtin),
         _ => Builtin::of(symbol),
     };
     match builtin.map(|builtin| (builtin, Priority::of(builtin))) {
-        Some((word @ (Builtin::Big | Builtin::Unknown | Builtin::Numeral), _)) => Shape::Word(word),
-        Some((builtin, Some(priority))) if system.format.has_builtins() => {
-            Shape::Operator(builtin, priority)
+        Some((word @ (Builtin::Big | Builtin::Unknown | Builtin::Numeral), _)) => {
+            SymbolShape::Word(word)
         }
-        _ => Shape::Call,
+        Some((builtin, Some(priority))) if system.format.has_builtins() => {
+            SymbolShape::Operator(builtin, priority)
+        }
+        _ => SymbolShape::Call,
     }
 }
 

@@ -2,16 +2,16 @@
 
 use super::Page;
 use super::notation::{separator, shape, spell, start, variable};
-use super::walk::{self, Shape, Spelling};
+use super::walk::{self, Speller, SymbolShape};
 use crate::operator::Priority;
 use crate::{
     Builtin, Condition, Expr, ExprRef, Format, Head, Relation, Rule, Symbol, System, Variable,
 };
 
 /// Spells each name when it is met, which for one term is quicker than to make a whole notation.
-struct OnDemand<'a>(&'a System, &'a [Variable]);
+struct NamesAsMet<'a>(&'a System, &'a [Variable]);
 
-impl Spelling for OnDemand<'_> {
+impl Speller for NamesAsMet<'_> {
     fn separator(&self) -> &str {
         separator(self.0.format)
     }
@@ -29,7 +29,7 @@ impl Spelling for OnDemand<'_> {
         page.put(&spell(self.0.format, name))
     }
 
-    fn shape(&self, symbol: Symbol) -> Shape {
+    fn shape(&self, symbol: Symbol) -> SymbolShape {
         shape(self.0, symbol)
     }
 }
@@ -38,17 +38,17 @@ impl System {
     /// A term whose variables are `variables`.
     pub fn show_term(&self, term: ExprRef<'_>, variables: &[Variable]) -> String {
         let mut out = String::new();
-        let Ok(()) = walk::write(term, &OnDemand(self, variables), &mut out);
+        let Ok(()) = walk::write(term, &NamesAsMet(self, variables), &mut out);
         out
     }
 
     /// A rule on one line, without the `;` that ends it in the paper's format.
     pub fn show_rule(&self, rule: &Rule) -> String {
-        write_rule(self.format, rule, &OnDemand(self, &rule.variables))
+        write_rule(self.format, rule, &NamesAsMet(self, &rule.variables))
     }
 }
 
-pub(super) fn write_rule(format: Format, rule: &Rule, spelling: &impl Spelling) -> String {
+pub(super) fn write_rule(format: Format, rule: &Rule, spelling: &impl Speller) -> String {
     let show = |term: &Expr| {
         let mut out = String::new();
         let Ok(()) = walk::write(term.root(), spelling, &mut out);

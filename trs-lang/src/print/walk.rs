@@ -9,7 +9,7 @@ use crate::operator::Priority;
 use crate::{Builtin, Head, Symbol};
 
 /// How the names of a system are written.
-pub(super) trait Spelling {
+pub(super) trait Speller {
     fn separator(&self) -> &str;
 
     /// Writes a symbol up to its first argument, or a variable.
@@ -17,11 +17,11 @@ pub(super) trait Spelling {
 
     fn unknown<P: Page>(&self, page: &mut P, name: &str) -> Result<(), P::Error>;
 
-    fn shape(&self, symbol: Symbol) -> Shape;
+    fn shape(&self, symbol: Symbol) -> SymbolShape;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum SymbolShape {
     /// Its name, and then its arguments in brackets.
     Call,
     Operator(Builtin, Priority),
@@ -54,7 +54,7 @@ struct Walk<'a, T, S, P> {
     closing: u64,
 }
 
-pub(super) fn write<T: Tree, S: Spelling, P: Page>(
+pub(super) fn write<T: Tree, S: Speller, P: Page>(
     root: T,
     spelling: &S,
     page: &mut P,
@@ -79,26 +79,26 @@ pub(super) fn write<T: Tree, S: Spelling, P: Page>(
     }
 }
 
-pub(super) fn shape(term: impl Tree, spelling: &impl Spelling) -> Shape {
+pub(super) fn shape(term: impl Tree, spelling: &impl Speller) -> SymbolShape {
     match term.head() {
-        _ if term.text().is_some() => Shape::Call,
+        _ if term.text().is_some() => SymbolShape::Call,
         Head::Symbol(symbol) => spelling.shape(symbol),
-        Head::Variable(_) => Shape::Call,
-        Head::Number(_) => Shape::Word(Builtin::Number),
+        Head::Variable(_) => SymbolShape::Call,
+        Head::Number(_) => SymbolShape::Word(Builtin::Number),
     }
 }
 
 /// How tightly a term holds together, unless nothing can split it.
-pub(super) fn priority(term: impl Tree, spelling: &impl Spelling) -> Option<Priority> {
+pub(super) fn priority(term: impl Tree, spelling: &impl Speller) -> Option<Priority> {
     match shape(term, spelling) {
-        Shape::Operator(Builtin::Cons, _) if is_whole_list(term, spelling) => None,
-        Shape::Operator(_, priority) => Some(priority),
+        SymbolShape::Operator(Builtin::Cons, _) if is_whole_list(term, spelling) => None,
+        SymbolShape::Operator(_, priority) => Some(priority),
         _ => None,
     }
 }
 
-fn is_whole_list<T: Tree>(mut term: T, spelling: &impl Spelling) -> bool {
-    while let Shape::Operator(Builtin::Cons, _) = shape(term, spelling) {
+fn is_whole_list<T: Tree>(mut term: T, spelling: &impl Speller) -> bool {
+    while let SymbolShape::Operator(Builtin::Cons, _) = shape(term, spelling) {
         [_, term] = args(term);
     }
     [Builtin::Nil, Builtin::Cons]
@@ -107,34 +107,36 @@ fn is_whole_list<T: Tree>(mut term: T, spelling: &impl Spelling) -> bool {
 }
 
 /// The successors at the top of a term, and what is below them unless that is zero.
-pub(super) fn count_successors<T: Tree>(mut term: T, spelling: &impl Spelling) -> (u64, Option<T>) {
+pub(super) fn count_successors<T: Tree>(mut term: T, spelling: &impl Speller) -> (u64, Option<T>) {
     let mut count = 0;
     loop {
         match (shape(term, spelling), term.successors()) {
-            (Shape::Zero, _) => return (count, None),
-            (Shape::Successor, Some(packed)) => return (count + packed, None),
-            (Shape::Successor, None) => ([term], count) = (args(term), count + 1),
+            (SymbolShape::Zero, _) => return (count, None),
+            (SymbolShape::Successor, Some(packed)) => return (count + packed, None),
+            (SymbolShape::Successor, None) => ([term], count) = (args(term), count + 1),
             _ => return (count, Some(term)),
         }
     }
 }
 
 /// The steps return the subterm to begin next, if there is one.
-impl<T: Tree, S: Spelling, P: Page> Walk<'_, T, S, P> {
+impl<T: Tree, S: Speller, P: Page> Walk<'_, T, S, P> {
     #[inline]
     fn begin(&mut self, term: T) -> Result<Option<T>, P::Error> {
         match shape(term, self.spelling) {
-            Shape::Call => self.call(term),
-            Shape::Word(builtin) => self.word(term, builtin).map(|()| None),
-            Shape::Operator(builtin, priority) => self.operation(term, builtin, priority),
-            Shape::Zero | Shape::Successor => match count_successors(term, self.spelling) {
-                (count, None) => self.digits(count).map(|()| None),
-                (count, below) => {
-                    (0..count).try_for_each(|_| self.spelling.start(self.page, term.head()))?;
-                    self.closing += count;
-                    Ok(below)
+            SymbolShape::Call => self.call(term),
+            SymbolShape::Word(builtin) => self.word(term, builtin).map(|()| None),
+            SymbolShape::Operator(builtin, priority) => self.operation(term, builtin, priority),
+            SymbolShape::Zero | SymbolShape::Successor => {
+                match count_successors(term, self.spelling) {
+                    (count, None) => self.digits(count).map(|()| None),
+                    (count, below) => {
+                        (0..count).try_for_each(|_| self.spelling.start(self.page, term.head()))?;
+                        self.closing += count;
+                        Ok(below)
+                    }
                 }
-            },
+            }
         }
     }
 
@@ -231,7 +233,7 @@ impl<T: Tree, S: Spelling, P: Page> Walk<'_, T, S, P> {
         let is_cons = |term| {
             matches!(
                 shape(term, self.spelling),
-                Shape::Operator(Builtin::Cons, _)
+                SymbolShape::Operator(Builtin::Cons, _)
             )
         };
         match rest {

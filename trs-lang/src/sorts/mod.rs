@@ -5,7 +5,7 @@ mod term_sort;
 
 use std::fmt;
 
-pub(crate) use operations::{Scheme, Slot};
+pub(crate) use operations::{Scheme, SortSlot};
 pub use term_sort::{Element, TermSort, Width};
 
 /// An index into [`System::sorts`](crate::System::sorts).

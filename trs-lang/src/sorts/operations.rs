@@ -4,14 +4,14 @@ use crate::{Builtin, Element, ExprRef, Head, SortId, System, TermSort, Variable,
 
 /// The sort of an argument or a result, in terms of the one parameter of its operation.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Slot {
+pub(crate) enum SortSlot {
     Fixed(Element),
     /// The parameter.
     Same,
     ListOfSame,
 }
 
-impl Slot {
+impl SortSlot {
     pub fn sort(self, parameter: TermSort) -> TermSort {
         match self {
             Self::Fixed(element) => element.into(),
@@ -32,21 +32,21 @@ impl Slot {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scheme {
-    pub args: &'static [Slot],
-    pub result: Slot,
+    pub args: &'static [SortSlot],
+    pub result: SortSlot,
 }
 
 impl Scheme {
     /// Nothing for the built-ins that a file does not write as operations.
     pub fn of(builtin: Builtin) -> Option<Self> {
         use Builtin as B;
-        use Slot::{Fixed, ListOfSame as List, Same};
-        const BOOL: Slot = Fixed(Element::Bool);
-        const NUMBER: Slot = Fixed(Element::Numeric);
-        const POS: Slot = Fixed(Element::Number(Width::Pos));
-        const NAT: Slot = Fixed(Element::Number(Width::Nat));
-        const INT: Slot = Fixed(Element::Number(Width::Int));
-        let (args, result): (&[Slot], _) = match builtin {
+        use SortSlot::{Fixed, ListOfSame as List, Same};
+        const BOOL: SortSlot = Fixed(Element::Bool);
+        const NUMBER: SortSlot = Fixed(Element::Numeric);
+        const POS: SortSlot = Fixed(Element::Number(Width::Pos));
+        const NAT: SortSlot = Fixed(Element::Number(Width::Nat));
+        const INT: SortSlot = Fixed(Element::Number(Width::Int));
+        let (args, result): (&[SortSlot], _) = match builtin {
             B::False | B::True => (&[], BOOL),
             B::Not => (&[BOOL], BOOL),
             B::And | B::Or | B::Implies => (&[BOOL, BOOL], BOOL),
@@ -81,10 +81,10 @@ impl Scheme {
 
     /// That of arithmetic which a file defines on a sort of its own.
     pub fn of_own(builtin: Builtin) -> Option<Self> {
-        let is_arithmetic = Self::of(builtin)?.result == Slot::Fixed(Element::Numeric);
+        let is_arithmetic = Self::of(builtin)?.result == SortSlot::Fixed(Element::Numeric);
         (is_arithmetic || builtin == Builtin::Not).then(|| Self {
-            args: &[Slot::Same; 2][..builtin.arity()],
-            result: Slot::Same,
+            args: &[SortSlot::Same; 2][..builtin.arity()],
+            result: SortSlot::Same,
         })
     }
 

@@ -10,8 +10,8 @@ use std::mem;
 
 use crate::source::Span;
 use crate::{Builtin, Relation, SymbolKind};
-pub(crate) use sorts::{Field, Named, SortForm, SortText, SortTexts};
-pub(crate) use terms::{Form, Node, Terms, WrittenTerm};
+pub(crate) use sorts::{Named, SortForm, SortText, SortTexts, WrittenField};
+pub(crate) use terms::{NodeKind, WrittenNode, WrittenTerm, WrittenTerms};
 
 pub(crate) struct WrittenSort {
     pub name: Span,
@@ -64,7 +64,7 @@ pub(crate) struct Syntax {
     pub rule_sections: Vec<u32>,
     pub rules: Vec<WrittenRule>,
     pub inputs: Vec<WrittenTerm>,
-    pub terms: Terms,
+    pub terms: WrittenTerms,
     /// The list of names being read.
     pub names: Vec<Span>,
     /// The conditions of the rule being read.
@@ -87,7 +87,7 @@ impl Syntax {
         definitions.any(|text| matches!(self.sort_texts[text], SortForm::Named(_)))
     }
 
-    pub fn nodes_of<'a>(&'a self, rule: &'a WrittenRule) -> impl Iterator<Item = &'a Node> {
+    pub fn nodes_of<'a>(&'a self, rule: &'a WrittenRule) -> impl Iterator<Item = &'a WrittenNode> {
         let sides = rule
             .conditions
             .iter()
@@ -145,8 +145,8 @@ impl Syntax {
     /// A condition after `if`, where `==` and `!=` at the top compare normal forms.
     pub fn test(&mut self, term: WrittenTerm) {
         let relation = match self.terms.root(term).form {
-            Form::Operator(Builtin::Equal) => Relation::Equal,
-            Form::Operator(Builtin::NotEqual) => Relation::Unequal,
+            NodeKind::Operator(Builtin::Equal) => Relation::Equal,
+            NodeKind::Operator(Builtin::NotEqual) => Relation::Unequal,
             _ => return self.guard(term),
         };
         let (left, right) = self.terms.remove_root(term);

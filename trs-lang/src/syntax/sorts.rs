@@ -9,7 +9,7 @@ use crate::source::Span;
 pub(crate) struct SortText(u32);
 
 #[derive(Clone, Copy)]
-pub(crate) struct Field {
+pub(crate) struct WrittenField {
     pub projection: Option<Span>,
     pub sort: SortText,
 }
@@ -18,7 +18,7 @@ pub(crate) struct Field {
 pub(crate) struct Named {
     pub name: Span,
     /// Nothing if it has no brackets.
-    pub fields: Option<Vec<Field>>,
+    pub fields: Option<Vec<WrittenField>>,
     pub recogniser: Option<Span>,
 }
 

@@ -9,7 +9,7 @@ use crate::{Builtin, Feature};
 
 /// Numbers are those of the terms before it that are its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
+pub(crate) enum NodeKind {
     /// A name without brackets.
     Bare,
     Call(u32),
@@ -26,35 +26,37 @@ pub(crate) enum Form {
 
 /// A head, after its arguments.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Node {
+pub(crate) struct WrittenNode {
     pub name: Span,
-    pub form: Form,
+    pub form: NodeKind,
 }
 
-impl Node {
+impl WrittenNode {
     pub fn arity(self) -> usize {
         match self.form {
-            Form::Bare | Form::Bound | Form::Scope(_) => 0,
-            Form::Call(arity) | Form::Unsupported(_, arity) => arity as usize,
-            Form::Operator(builtin) => builtin.arity(),
-            Form::Where(bindings) => 2 * bindings as usize + 2,
+            NodeKind::Bare | NodeKind::Bound | NodeKind::Scope(_) => 0,
+            NodeKind::Call(arity) | NodeKind::Unsupported(_, arity) => arity as usize,
+            NodeKind::Operator(builtin) => builtin.arity(),
+            NodeKind::Where(bindings) => 2 * bindings as usize + 2,
         }
     }
 
     pub fn is_name(self) -> bool {
-        matches!(self.form, Form::Bare | Form::Call(_))
+        matches!(self.form, NodeKind::Bare | NodeKind::Call(_))
     }
 
     fn priority(self) -> Priority {
         match self.form {
-            Form::Operator(builtin) => Priority::of(builtin).expect("it was read as an operator"),
-            Form::Unsupported(Feature::Real, _) => Priority::Quotient,
+            NodeKind::Operator(builtin) => {
+                Priority::of(builtin).expect("it was read as an operator")
+            }
+            NodeKind::Unsupported(Feature::Real, _) => Priority::Quotient,
             _ => Priority::Binder,
         }
     }
 }
 
-/// A range of [`Terms`].
+/// A range of [`WrittenTerms`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WrittenTerm {
     start: u32,
@@ -64,9 +66,9 @@ pub(crate) struct WrittenTerm {
 /// Operators wait here until their priority lets them follow their operands. A grammar with a level
 /// for each priority would instead take every name through all the levels.
 #[derive(Default)]
-pub(crate) struct Terms {
-    nodes: Vec<Node>,
-    waiting: Vec<Node>,
+pub(crate) struct WrittenTerms {
+    nodes: Vec<WrittenNode>,
+    waiting: Vec<WrittenNode>,
     /// Where the term being read starts.
     start: u32,
     /// Whether that term has a `whr`.
@@ -75,47 +77,47 @@ pub(crate) struct Terms {
     pub misleading_products: Vec<Span>,
 }
 
-impl Terms {
-    pub fn nodes(&self) -> &[Node] {
+impl WrittenTerms {
+    pub fn nodes(&self) -> &[WrittenNode] {
         &self.nodes
     }
 
-    pub fn root(&self, term: WrittenTerm) -> Node {
+    pub fn root(&self, term: WrittenTerm) -> WrittenNode {
         self.nodes[term.end as usize - 1]
     }
 
-    pub fn push(&mut self, name: Span, form: Form) {
-        self.has_bindings |= matches!(form, Form::Bound);
-        self.nodes.push(Node { name, form });
+    pub fn push(&mut self, name: Span, form: NodeKind) {
+        self.has_bindings |= matches!(form, NodeKind::Bound);
+        self.nodes.push(WrittenNode { name, form });
     }
 
     /// Makes a list of the last `length` terms.
     pub fn list(&mut self, span: Span, length: u32) {
-        self.push(span, Form::Operator(Builtin::Nil));
+        self.push(span, NodeKind::Operator(Builtin::Nil));
         for _ in 0..length {
-            self.push(span, Form::Operator(Builtin::Cons));
+            self.push(span, NodeKind::Operator(Builtin::Cons));
         }
     }
 
     /// Reads an operator before its only operand, and after `waiting` others of the same chain.
     /// Returns how many wait now.
-    pub fn prefix(&mut self, waiting: u32, name: Span, form: Form) -> u32 {
-        self.waiting.push(Node { name, form });
+    pub fn prefix(&mut self, waiting: u32, name: Span, form: NodeKind) -> u32 {
+        self.waiting.push(WrittenNode { name, form });
         waiting + 1
     }
 
     /// Like [`prefix`](Self::prefix), for an operator between two operands.
-    pub fn infix(&mut self, mut waiting: u32, name: Span, form: Form) -> u32 {
-        let priority = Node { name, form }.priority();
+    pub fn infix(&mut self, mut waiting: u32, name: Span, form: NodeKind) -> u32 {
+        let priority = WrittenNode { name, form }.priority();
         while waiting > 0
             && let Some(&earlier) = self.waiting.last()
         {
             let earlier = earlier.priority();
-            if form == Form::Operator(Builtin::Multiply) && earlier == Priority::Quotient {
+            if form == NodeKind::Operator(Builtin::Multiply) && earlier == Priority::Quotient {
                 self.misleading_products.push(name);
             }
             // No prefix operator gives a list, so `!l.0` can only mean `!(l.0)`.
-            let indexes = form == Form::Operator(Builtin::At) && earlier == Priority::Prefix;
+            let indexes = form == NodeKind::Operator(Builtin::At) && earlier == Priority::Prefix;
             if earlier < priority || earlier == priority && priority.groups_right() || indexes {
                 break;
             }
@@ -160,16 +162,16 @@ impl Terms {
     }
 }
 
-impl Index<WrittenTerm> for Terms {
-    type Output = [Node];
+impl Index<WrittenTerm> for WrittenTerms {
+    type Output = [WrittenNode];
 
-    fn index(&self, term: WrittenTerm) -> &[Node] {
+    fn index(&self, term: WrittenTerm) -> &[WrittenNode] {
         &self.nodes[term.start as usize..term.end as usize]
     }
 }
 
 /// Where the last complete term starts.
-fn start_of_last(nodes: &[Node]) -> usize {
+fn start_of_last(nodes: &[WrittenNode]) -> usize {
     let (mut start, mut missing) = (nodes.len(), 1);
     while missing > 0 {
         start -= 1;
@@ -179,7 +181,7 @@ fn start_of_last(nodes: &[Node]) -> usize {
 }
 
 /// The body of a `whr` is written before the bindings, but its names cannot be read without them.
-fn put_bodies_last(nodes: &mut [Node]) {
+fn put_bodies_last(nodes: &mut [WrittenNode]) {
     let mut sizes: Vec<usize> = Vec::with_capacity(nodes.len());
     for (at, node) in nodes.iter().enumerate() {
         sizes.push((0..node.arity()).fold(1, |size, _| size + sizes[at - size]));
@@ -194,7 +196,7 @@ fn put_bodies_last(nodes: &mut [Node]) {
             size += sizes[at - size];
         }
         pending[first..].reverse();
-        if let Form::Where(_) = node.form {
+        if let NodeKind::Where(_) = node.form {
             pending[first..].rotate_left(1);
         }
     }

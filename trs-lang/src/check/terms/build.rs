@@ -2,10 +2,10 @@
 
 use dashu_int::IBig;
 
-use super::{Role, TermChecker};
+use super::{TermChecker, TermRole};
 use crate::problem::Problem;
 use crate::source::Span;
-use crate::syntax::{Form, Node};
+use crate::syntax::{NodeKind, WrittenNode};
 use crate::{Builtin, Expr, Head, Numerals, SortId, Symbol, limits, number, printable};
 
 /// A larger numeral in an input term is left as a number, for an engine to build under its limits.
@@ -46,7 +46,12 @@ fn value(digits: &str) -> IBig {
 
 impl TermChecker<'_> {
     /// `choices` are from the last node to the first.
-    pub(super) fn build(&mut self, nodes: &[Node], choices: Vec<Choice>, role: Role) -> Expr {
+    pub(super) fn build(
+        &mut self,
+        nodes: &[WrittenNode],
+        choices: Vec<Choice>,
+        role: TermRole,
+    ) -> Expr {
         let mut expr = Expr::with_capacity(nodes.len());
         for (node, Choice { step, narrowing }) in nodes.iter().zip(choices.into_iter().rev()) {
             let text = || self.sources.text(node.name);
@@ -60,7 +65,7 @@ impl TermChecker<'_> {
                 },
                 // A scope has added nothing.
                 Step::Head(head) => match node.form {
-                    Form::Where(_) => expr.push(head, node.arity() - 1),
+                    NodeKind::Where(_) => expr.push(head, node.arity() - 1),
                     _ => expr.push(head, node.arity()),
                 },
                 Step::Negated(symbol) => {
@@ -88,10 +93,10 @@ impl TermChecker<'_> {
         expr
     }
 
-    fn numeral(&mut self, expr: &mut Expr, span: Span, numerals: Numerals, role: Role) {
+    fn numeral(&mut self, expr: &mut Expr, span: Span, numerals: Numerals, role: TermRole) {
         let digits = self.sources.text(span);
         let most = match (role, limits::SUCCESSORS - self.successors) {
-            (Role::Input, left) => left.min(LONGEST_INPUT_NUMERAL),
+            (TermRole::Input, left) => left.min(LONGEST_INPUT_NUMERAL),
             (_, left) => left,
         };
         let count = digits.parse::<usize>().ok().filter(|&count| count <= most);
@@ -102,7 +107,7 @@ impl TermChecker<'_> {
         self.successors += count.unwrap_or(0);
         if count.is_none() {
             expr.push(Builtin::Numeral.into(), 2);
-            if role != Role::Input {
+            if role != TermRole::Input {
                 let what = "successors in the literals of rules";
                 self.report(|_| Problem::past_limit(span, what, limits::SUCCESSORS));
             }

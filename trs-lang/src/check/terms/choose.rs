@@ -1,11 +1,11 @@
 //! The second pass: the reading of each subterm that fits its place best.
 
 use super::build::{Choice, Step};
-use super::{Meaning, Operand, Place, ReadTerm, Reading, Role, TermChecker};
+use super::{Asker, Meaning, Operand, ReadTerm, TermChecker, TermReading, TermRole};
 use crate::problem::Problem;
-use crate::sorts::{Scheme, Slot};
+use crate::sorts::{Scheme, SortSlot};
 use crate::source::Span;
-use crate::syntax::{Form, Node};
+use crate::syntax::{NodeKind, WrittenNode};
 use crate::{Builtin, Element, Expr, Feature, Head, Symbol, TermSort, Width};
 
 /// A built-in at one choice of sorts.
@@ -19,19 +19,19 @@ pub(in crate::check) struct Operation {
 #[derive(Clone, Copy)]
 struct Demand {
     sort: TermSort,
-    place: Place,
+    place: Asker,
 }
 
 impl Demand {
     fn inner(sort: TermSort) -> Self {
-        let place = Place::Inner;
+        let place = Asker::Inner;
         Self { sort, place }
     }
 }
 
 impl TermChecker<'_> {
     /// The term means nothing if a problem was reported.
-    pub fn choose(&mut self, term: ReadTerm<'_>, sort: TermSort, place: Place) -> Expr {
+    pub fn choose(&mut self, term: ReadTerm<'_>, sort: TermSort, place: Asker) -> Expr {
         let mut demands = Vec::with_capacity(term.nodes.len().min(16));
         demands.push(Demand { sort, place });
         let mut choices = Vec::with_capacity(term.nodes.len());
@@ -46,7 +46,7 @@ impl TermChecker<'_> {
         self.build(term.nodes, choices, term.role)
     }
 
-    fn pick(&mut self, operand: Operand, demand: Demand) -> Reading {
+    fn pick(&mut self, operand: Operand, demand: Demand) -> TermReading {
         if let [only] = self.readings(operand)
             && only.sort == demand.sort
         {
@@ -54,13 +54,13 @@ impl TermChecker<'_> {
         }
         let fits = || {
             (self.fits(operand, demand.sort)).map(|(cost, reading)| match demand.place {
-                Place::Lhs | Place::Rhs => (cost.result_first(), *reading),
+                Asker::Lhs | Asker::Rhs => (cost.result_first(), *reading),
                 _ => (cost, *reading),
             })
         };
         let Some((cost, best)) = fits().min_by_key(|&(cost, _)| cost) else {
             self.report(|this| this.mismatch(operand, demand.sort, demand.place));
-            return Reading::new(Meaning::Skipped, TermSort::ANY);
+            return TermReading::new(Meaning::Skipped, TermSort::ANY);
         };
         let equals = || fits().filter(|&(other, _)| other == cost);
         if operand.end - operand.first > 1
@@ -77,16 +77,16 @@ impl TermChecker<'_> {
     /// Adds the demands on the arguments.
     fn apply(
         &mut self,
-        node: Node,
-        role: Role,
-        reading: Reading,
+        node: WrittenNode,
+        role: TermRole,
+        reading: TermReading,
         demand: Demand,
         demands: &mut Vec<Demand>,
     ) -> Choice {
         let (system, mut sort) = (&self.signature.system, reading.sort);
         let step = match (reading.meaning, reading.meaning.operation()) {
             (_, Some((Builtin::Pos2Nat | Builtin::Pos2Int | Builtin::Nat2Int, _)))
-                if role == Role::Pattern && demand.place != Place::Lhs =>
+                if role == TermRole::Pattern && demand.place != Asker::Lhs =>
             {
                 demands.push(demand);
                 return Step::Nothing.into();
@@ -105,7 +105,7 @@ impl TermChecker<'_> {
                 self.operation(
                     node,
                     role,
-                    Reading {
+                    TermReading {
                         parameter,
                         ..reading
                     },
@@ -123,11 +123,11 @@ impl TermChecker<'_> {
             (meaning, _) => {
                 demands.extend((0..node.arity()).map(|_| Demand::inner(TermSort::ANY)));
                 return match (meaning, node.form, demands.last_mut()) {
-                    (Meaning::Where, Form::Where(count), Some(body)) => {
+                    (Meaning::Where, NodeKind::Where(count), Some(body)) => {
                         *body = demand;
                         Step::Where(count).into()
                     }
-                    (_, Form::Scope(_), _) => Step::Nothing.into(),
+                    (_, NodeKind::Scope(_), _) => Step::Nothing.into(),
                     _ => Step::Head(Builtin::Number.into()).into(),
                 };
             }
@@ -138,12 +138,12 @@ impl TermChecker<'_> {
         }
     }
 
-    fn symbol(&mut self, symbol: Symbol, span: Span, role: Role) -> Step {
+    fn symbol(&mut self, symbol: Symbol, span: Span, role: TermRole) -> Step {
         if let Some(entry) = self
             .signature
             .system
             .obstacle(symbol)
-            .filter(|_| role == Role::Input)
+            .filter(|_| role == TermRole::Input)
         {
             self.report(|this| this.unrunnable(span, entry));
         }
@@ -151,25 +151,31 @@ impl TermChecker<'_> {
     }
 
     /// A built-in, or the symbol that holds the file's rules for it.
-    fn operation(&mut self, node: Node, role: Role, reading: Reading, place: Place) -> Step {
+    fn operation(
+        &mut self,
+        node: WrittenNode,
+        role: TermRole,
+        reading: TermReading,
+        place: Asker,
+    ) -> Step {
         let (builtin, scheme) = reading.meaning.operation().expect("it is an operation");
         let args = scheme
             .args
             .iter()
             .map(|slot| slot.sort(reading.parameter).settled());
-        if place == Place::Lhs {
+        if place == Asker::Lhs {
             self.found.operation = Some(Operation {
                 builtin,
                 args: args.clone().collect(),
                 result: scheme.result.sort(reading.parameter).settled(),
             });
-        } else if role == Role::Pattern {
+        } else if role == TermRole::Pattern {
             return Step::Head(builtin.into());
         }
         let own = |builtin| self.signature.overload(builtin, args.clone().next()?);
         // As in mCRL2, three of the comparisons are defined by the other three.
         let derived = || match builtin {
-            _ if place == Place::Lhs => None,
+            _ if place == Asker::Lhs => None,
             Builtin::NotEqual => own(Builtin::Equal).map(|own| (own, Step::Negated(own))),
             Builtin::Greater => own(Builtin::Less).map(|own| (own, Step::Swapped(own))),
             Builtin::GreaterEqual => own(Builtin::LessEqual).map(|own| (own, Step::Swapped(own))),
@@ -182,7 +188,7 @@ impl TermChecker<'_> {
                 step
             }
             (None, None) => {
-                if reading.meaning == Meaning::Own(builtin) && place != Place::Lhs {
+                if reading.meaning == Meaning::Own(builtin) && place != Asker::Lhs {
                     self.report(|this| this.no_own_rules(node.name, reading.parameter));
                 }
                 Step::Head(builtin.into())
@@ -210,7 +216,7 @@ impl TermChecker<'_> {
     fn convert(
         &mut self,
         span: Span,
-        role: Role,
+        role: TermRole,
         step: Step,
         given: TermSort,
         demand: Demand,
@@ -222,7 +228,7 @@ impl TermChecker<'_> {
         }
         let (from, to) = from.zip(to).filter(|(from, to)| from != to)?;
         match step {
-            Step::Head(Head::Variable(id)) if role == Role::Pattern => match given.lists {
+            Step::Head(Head::Variable(id)) if role == TermRole::Pattern => match given.lists {
                 _ if from > to => return None,
                 0 => {
                     self.found.narrow.push((id, from));
@@ -231,7 +237,7 @@ impl TermChecker<'_> {
                 _ => {}
             },
             _ if from < to => return None,
-            _ if given.lists > 0 || role == Role::Pattern => {}
+            _ if given.lists > 0 || role == TermRole::Pattern => {}
             _ if to == Width::Nat => return Some(Builtin::Int2Nat),
             _ if from == Width::Nat => return Some(Builtin::Nat2Pos),
             _ => return Some(Builtin::Int2Pos),
@@ -247,7 +253,7 @@ fn refine(builtin: Builtin, scheme: Scheme, parameter: TermSort, wanted: TermSor
     let Some(wanted) = scheme.result.parameter(wanted) else {
         return parameter;
     };
-    let passes_on = builtin == Builtin::If || scheme.result == Slot::ListOfSame;
+    let passes_on = builtin == Builtin::If || scheme.result == SortSlot::ListOfSame;
     match (parameter.element, wanted.element) {
         (_, Element::Any | Element::Numeric) => parameter,
         (Element::Any, _) | (Element::Literal(_), Element::Declared(_)) => wanted,

@@ -1,15 +1,15 @@
 //! What is wrong with a term, in words.
 
-use super::{Meaning, Operand, Reading, Role, TermChecker};
+use super::{Meaning, Operand, TermChecker, TermReading, TermRole};
 use crate::problem::{Problem, quoted};
-use crate::sorts::{Scheme, Slot};
+use crate::sorts::{Scheme, SortSlot};
 use crate::source::Span;
-use crate::syntax::{Form, Node};
+use crate::syntax::{NodeKind, WrittenNode};
 use crate::{Builtin, Element, SortKind, Symbol, TermSort, Unrunnable, printable};
 
 /// What asks for a sort.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::check) enum Place {
+pub(in crate::check) enum Asker {
     Lhs,
     Rhs,
     /// The second side of a condition.
@@ -53,7 +53,7 @@ impl TermChecker<'_> {
         quoted(&format!("{}{arrow}{result}", args.join(" # ")))
     }
 
-    pub(super) fn mismatch(&self, operand: Operand, wanted: TermSort, place: Place) -> Problem {
+    pub(super) fn mismatch(&self, operand: Operand, wanted: TermSort, place: Asker) -> Problem {
         self.wrong_sort(operand.head, self.readings(operand)[0].sort, wanted, place)
     }
 
@@ -62,7 +62,7 @@ impl TermChecker<'_> {
         span: Span,
         given: TermSort,
         wanted: TermSort,
-        place: Place,
+        place: Asker,
     ) -> Problem {
         let asked = match wanted.element {
             Element::Numeric => "must be a number".to_owned(),
@@ -70,12 +70,12 @@ impl TermChecker<'_> {
             _ => format!("has {}", self.describe(wanted)),
         };
         let place = match place {
-            Place::Rhs => "the left-hand side".to_owned(),
-            Place::Compared => "the other side of the condition".to_owned(),
-            Place::Condition => "a condition".to_owned(),
-            Place::Argument(head, index) => format!("argument {index} of {}", self.quote(head)),
-            Place::Element => "each element after it".to_owned(),
-            Place::Lhs | Place::Inner => "its place".to_owned(),
+            Asker::Rhs => "the left-hand side".to_owned(),
+            Asker::Compared => "the other side of the condition".to_owned(),
+            Asker::Condition => "a condition".to_owned(),
+            Asker::Argument(head, index) => format!("argument {index} of {}", self.quote(head)),
+            Asker::Element => "each element after it".to_owned(),
+            Asker::Lhs | Asker::Inner => "its place".to_owned(),
         };
         let (head, sort) = (self.quote(span), self.describe(given));
         let problem = Problem::new(span, format!("{head} has {sort}, but {place} {asked}"));
@@ -90,7 +90,7 @@ impl TermChecker<'_> {
     /// Explains why none of `symbols` and `builtin` takes the arguments.
     pub(super) fn reject_application(
         &mut self,
-        node: Node,
+        node: WrittenNode,
         symbols: &[Symbol],
         builtin: Option<Builtin>,
     ) {
@@ -128,8 +128,8 @@ impl TermChecker<'_> {
     }
 
     /// Blames the first operand that disagrees with the list among them, or else with the first.
-    fn reject_operands(&mut self, node: Node, scheme: Scheme) {
-        let said = |wanted: Slot| {
+    fn reject_operands(&mut self, node: WrittenNode, scheme: Scheme) {
+        let said = |wanted: SortSlot| {
             let (&arg, slot) = self
                 .args(node)
                 .iter()
@@ -137,8 +137,8 @@ impl TermChecker<'_> {
                 .find(|(_, slot)| **slot == wanted)?;
             slot.parameter(self.readings(arg)[0].sort)
         };
-        let parameter = said(Slot::ListOfSame)
-            .or(said(Slot::Same).filter(|_| !scheme.args.contains(&Slot::ListOfSame)));
+        let parameter = said(SortSlot::ListOfSame)
+            .or(said(SortSlot::Same).filter(|_| !scheme.args.contains(&SortSlot::ListOfSame)));
         let sorts = scheme
             .args
             .iter()
@@ -158,11 +158,11 @@ impl TermChecker<'_> {
     }
 
     /// Whether an argument can have the sort `wanted`. If not, that is reported.
-    fn expect(&mut self, node: Node, index: usize, wanted: TermSort) -> bool {
+    fn expect(&mut self, node: WrittenNode, index: usize, wanted: TermSort) -> bool {
         let arg = self.args(node)[index];
         let place = match self.sources.text(node.name).starts_with('[') && !node.is_name() {
-            true => Place::Element,
-            false => Place::Argument(node.name, index + 1),
+            true => Asker::Element,
+            false => Asker::Argument(node.name, index + 1),
         };
         let fits = self.best_fit(arg, wanted).is_some();
         if !fits {
@@ -171,7 +171,7 @@ impl TermChecker<'_> {
         fits
     }
 
-    fn wrong_arity(&self, node: Node, mut arities: Vec<usize>) -> Problem {
+    fn wrong_arity(&self, node: WrittenNode, mut arities: Vec<usize>) -> Problem {
         arities.sort_unstable();
         arities.dedup();
         let takes = match arities[..] {
@@ -183,7 +183,11 @@ impl TermChecker<'_> {
         Problem::new(node.name, format!("{head} takes {takes}, but has {given}"))
     }
 
-    pub(super) fn ambiguity(&self, span: Span, readings: impl Iterator<Item = Reading>) -> Problem {
+    pub(super) fn ambiguity(
+        &self,
+        span: Span,
+        readings: impl Iterator<Item = TermReading>,
+    ) -> Problem {
         let options = readings.map(|reading| match reading.meaning {
             Meaning::Symbol(symbol) => self.profile(symbol),
             _ => format!("the built-in for {}", self.describe(reading.parameter)),
@@ -207,7 +211,7 @@ impl TermChecker<'_> {
         .help("`trs check` lists the symbols that can be run")
     }
 
-    pub(super) fn unbound(&self, node: Node) -> Problem {
+    pub(super) fn unbound(&self, node: WrittenNode) -> Problem {
         let name = self.sources.text(node.name);
         let message = format!(
             "the variable {} is not bound by the left-hand side",
@@ -227,12 +231,12 @@ impl TermChecker<'_> {
     }
 
     /// Explains a name that is no symbol, and no variable in its place.
-    pub(super) fn reject_name(&mut self, node: Node, role: Role) {
+    pub(super) fn reject_name(&mut self, node: WrittenNode, role: TermRole) {
         if let Some(feature) = self.feature_in(node, false) {
             return self.refuse(feature, node.name);
         }
         self.report(|this| {
-            let (name, is_bare) = (this.sources.text(node.name), node.form == Form::Bare);
+            let (name, is_bare) = (this.sources.text(node.name), node.form == NodeKind::Bare);
             let problem = |what| Problem::new(node.name, format!("{} {what}", quoted(name)));
             let is_variable = !this.signature.find(name).variables.is_empty();
             let is_local = this
@@ -249,7 +253,7 @@ impl TermChecker<'_> {
             let variables = this
                 .declared
                 .names()
-                .filter(|_| is_bare && role != Role::Input);
+                .filter(|_| is_bare && role != TermRole::Input);
             // A name of the file's own replaces the suggestion of a built-in.
             let problem = problem("is not declared").suggest(name, this.signature.builtin_names());
             problem.suggest(name, this.signature.names().chain(variables))

@@ -17,15 +17,15 @@ use super::Signature;
 use super::variables::{RulePlace, Variables};
 use crate::problem::{Problem, Problems};
 use crate::source::{Sources, Span};
-use crate::syntax::Node;
+use crate::syntax::WrittenNode;
 use crate::{Builtin, Feature, SortId, Symbol, TermSort, VariableId, Width};
 pub(super) use choose::Operation;
 use cost::Cost;
-pub(super) use mistakes::Place;
+pub(super) use mistakes::Asker;
 
 /// What a term may do with variables.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum TermRole {
     /// Binds them.
     Pattern,
     /// Uses those that are bound.
@@ -50,7 +50,7 @@ enum Meaning {
 
 /// One thing that a subterm could mean.
 #[derive(Clone, Copy)]
-struct Reading {
+struct TermReading {
     meaning: Meaning,
     sort: TermSort,
     /// The sort that an operation on all sorts, or on all lists, is used at.
@@ -58,7 +58,7 @@ struct Reading {
     cost: Cost,
 }
 
-impl Reading {
+impl TermReading {
     fn new(meaning: Meaning, sort: TermSort) -> Self {
         Self {
             meaning,
@@ -80,8 +80,8 @@ struct Operand {
 /// A term between the first pass and the second.
 #[derive(Clone, Copy)]
 pub(super) struct ReadTerm<'a> {
-    nodes: &'a [Node],
-    role: Role,
+    nodes: &'a [WrittenNode],
+    role: TermRole,
     /// Where its nodes start in [`TermChecker::firsts`].
     offset: usize,
     root: Operand,
@@ -89,7 +89,7 @@ pub(super) struct ReadTerm<'a> {
 
 /// What a rule, or an input term, has gathered so far.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct Gathered {
     /// The first thing that cannot be run. What follows it is not checked.
     pub obstacle: Option<(Feature, Span)>,
     pub variables: Vec<(String, TermSort)>,
@@ -106,12 +106,12 @@ pub(super) struct TermChecker<'a> {
     problems: &'a mut Problems,
     declared: &'a Variables<'a>,
     rule: RulePlace,
-    pub found: Findings,
+    pub found: Gathered,
     /// The variables that patterns have bound.
     bound: FxHashMap<&'a str, VariableId>,
     /// Those of each enclosing `whr`, the innermost last.
     scopes: FxHashMap<&'a str, Vec<VariableId>>,
-    readings: Vec<Reading>,
+    readings: Vec<TermReading>,
     /// For each node, its first reading.
     firsts: Vec<u32>,
     stack: Vec<Operand>,
@@ -133,7 +133,7 @@ impl<'a> TermChecker<'a> {
             problems,
             declared,
             rule: RulePlace::default(),
-            found: Findings::default(),
+            found: Gathered::default(),
             bound: FxHashMap::default(),
             scopes: FxHashMap::default(),
             readings: Vec::new(),
@@ -147,7 +147,7 @@ impl<'a> TermChecker<'a> {
     /// Starts on a rule, or on an input term.
     pub fn begin(&mut self, rule: RulePlace) {
         self.rule = rule;
-        self.found = Findings::default();
+        self.found = Gathered::default();
         self.bound.clear();
         self.readings.clear();
         self.firsts.clear();
@@ -171,19 +171,23 @@ impl<'a> TermChecker<'a> {
         self.found.obstacle.get_or_insert((feature, span));
     }
 
-    fn readings(&self, operand: Operand) -> &[Reading] {
+    fn readings(&self, operand: Operand) -> &[TermReading] {
         &self.readings[operand.first as usize..operand.end as usize]
     }
 
     /// The readings that may stand where `wanted` is expected, with the whole cost of each.
-    fn fits(&self, operand: Operand, wanted: TermSort) -> impl Iterator<Item = (Cost, &Reading)> {
+    fn fits(
+        &self,
+        operand: Operand,
+        wanted: TermSort,
+    ) -> impl Iterator<Item = (Cost, &TermReading)> {
         self.readings(operand).iter().filter_map(move |reading| {
             let fit = Cost::of_fit(reading.sort, wanted, self.signature)?;
             Some((reading.cost + fit, reading))
         })
     }
 
-    fn best_fit(&self, operand: Operand, wanted: TermSort) -> Option<(Cost, &Reading)> {
+    fn best_fit(&self, operand: Operand, wanted: TermSort) -> Option<(Cost, &TermReading)> {
         self.fits(operand, wanted).min_by_key(|&(cost, _)| cost)
     }
 
@@ -214,7 +218,7 @@ impl<'a> TermChecker<'a> {
         let pairs = (lefts.iter()).flat_map(|one| rights.iter().map(move |two| (one, two)));
         let costed = pairs.filter_map(|(one, two)| {
             let sort = combine(one.sort, two.sort)?;
-            let fit = |reading: &Reading| Cost::of_fit(reading.sort, sort, self.signature);
+            let fit = |reading: &TermReading| Cost::of_fit(reading.sort, sort, self.signature);
             Some(((one.cost + fit(one)?, two.cost + fit(two)?), sort))
         });
         let best = costed.min_by_key(|&(costs, _)| costs);

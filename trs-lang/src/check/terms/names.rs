@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Meaning, Reading, Role, TermChecker};
+use super::{Meaning, TermChecker, TermReading, TermRole};
 use crate::check::declarations::{is_digits, new_name};
 use crate::problem::{Problem, quoted};
-use crate::syntax::{Form, Node};
+use crate::syntax::{NodeKind, WrittenNode};
 use crate::{
     Element, Feature, Format, SortId, SortKind, TermSort, VariableId, Width, limits, printable,
 };
 
 impl<'a> TermChecker<'a> {
-    pub(super) fn read_name(&mut self, node: Node, role: Role) {
+    pub(super) fn read_name(&mut self, node: WrittenNode, role: TermRole) {
         let name = self.sources.text(node.name);
-        let (signature, is_bare) = (self.signature, node.form == Form::Bare);
+        let (signature, is_bare) = (self.signature, node.form == NodeKind::Bare);
         let meanings = signature.find(name);
         let local = self
             .scopes
@@ -30,7 +30,7 @@ impl<'a> TermChecker<'a> {
         };
         let has_function =
             || sort.and_then(|sort| sort.element.feature()) == Some(Feature::Functions);
-        let is_unknown = role == Role::Input
+        let is_unknown = role == TermRole::Input
             && is_bare
             && !meanings.variables.is_empty()
             && (declared.is_some() || signature.constant(name).is_none());
@@ -43,7 +43,7 @@ impl<'a> TermChecker<'a> {
             _ if meanings.builtin.is_some() || !meanings.symbols.is_empty() => {
                 self.read_application(node, &meanings.symbols, meanings.builtin);
             }
-            _ if is_bare && role == Role::Input && signature.format() == Format::Ari => {
+            _ if is_bare && role == TermRole::Input && signature.format() == Format::Ari => {
                 self.read_unknown(node, &[SortId(0)]);
             }
             _ => self.reject_name(node, role),
@@ -57,34 +57,37 @@ impl<'a> TermChecker<'a> {
     fn read_literal(&mut self, digits: &str) {
         let is_zero = digits.bytes().all(|digit| digit == b'0');
         let width = if is_zero { Width::Nat } else { Width::Pos };
-        let mut literal = Reading::new(Meaning::Literal, Element::Literal(width).into());
+        let mut literal = TermReading::new(Meaning::Literal, Element::Literal(width).into());
         if let Some(own) = self.signature.constant(digits) {
             let system = &self.signature.system;
             let sort = system.term_sort(system.decl(own).sort);
-            self.readings.push(Reading::new(Meaning::Symbol(own), sort));
+            self.readings
+                .push(TermReading::new(Meaning::Symbol(own), sort));
             literal.cost.hidden = 1;
         }
         self.readings.push(literal);
     }
 
     /// Where its place does not tell, a variable has the sort that it was given last.
-    fn read_unknown(&mut self, node: Node, sorts: &[SortId]) {
+    fn read_unknown(&mut self, node: WrittenNode, sorts: &[SortId]) {
         if let Err(problem) = new_name(node.name, self.sources) {
             return self.report(|_| problem);
         }
         for (rank, &id) in (0..).zip(sorts.iter().rev()) {
             let mut reading =
-                Reading::new(Meaning::Unknown(id), self.signature.system.term_sort(id));
+                TermReading::new(Meaning::Unknown(id), self.signature.system.term_sort(id));
             reading.cost.rank = rank;
             self.readings.push(reading);
         }
     }
 
-    fn read_variable(&mut self, node: Node, sort: TermSort, role: Role) {
+    fn read_variable(&mut self, node: WrittenNode, sort: TermSort, role: TermRole) {
         let name = self.sources.text(node.name);
         let id = match self.bound.get(name) {
             Some(&id) => id,
-            None if role == Role::Pattern => self.add_variable(printable(name).into_owned(), sort),
+            None if role == TermRole::Pattern => {
+                self.add_variable(printable(name).into_owned(), sort)
+            }
             None => return self.report(|this| this.unbound(node)),
         };
         self.bound.insert(name, id);
@@ -98,12 +101,12 @@ impl<'a> TermChecker<'a> {
 
     fn push_variable(&mut self, id: VariableId, sort: TermSort) {
         self.readings
-            .push(Reading::new(Meaning::Variable(id), sort));
+            .push(TermReading::new(Meaning::Variable(id), sort));
     }
 
     /// Its sort is filled in when its scope opens.
-    pub(super) fn read_bound(&mut self, node: Node, role: Role) {
-        if role == Role::Pattern {
+    pub(super) fn read_bound(&mut self, node: WrittenNode, role: TermRole) {
+        if role == TermRole::Pattern {
             self.report(|_| Problem::new(node.name, "a pattern cannot hold `whr`"));
         }
         let written = new_name(node.name, self.sources).unwrap_or_else(|problem| {
@@ -123,7 +126,7 @@ impl<'a> TermChecker<'a> {
                     .builtin
                     .is_some_and(|builtin| builtin.arity() == 0)
         };
-        while role != Role::Input && variables.len() <= limits::VARIABLES && is_taken(&name) {
+        while role != TermRole::Input && variables.len() <= limits::VARIABLES && is_taken(&name) {
             name += &format!("_{}", variables.len());
         }
         let id = self.add_variable(name, TermSort::ANY);
@@ -157,7 +160,7 @@ impl<'a> TermChecker<'a> {
             }
         }
         for index in self.stack[body].first..self.stack[body].end {
-            self.readings.push(Reading {
+            self.readings.push(TermReading {
                 meaning: Meaning::Where,
                 ..self.readings[index as usize]
             });
@@ -165,9 +168,9 @@ impl<'a> TermChecker<'a> {
     }
 
     /// The feature that a head with no reading is a use of, if any.
-    pub(super) fn feature_in(&self, node: Node, is_declared: bool) -> Option<Feature> {
+    pub(super) fn feature_in(&self, node: WrittenNode, is_declared: bool) -> Option<Feature> {
         let (name, system) = (self.sources.text(node.name), &self.signature.system);
-        if is_declared && node.form == Form::Bare {
+        if is_declared && node.form == NodeKind::Bare {
             let functions = SortKind::Unsupported(Feature::Functions);
             let has_functions = || system.sorts.iter().any(|sort| sort.kind == functions);
             return (system.format == Format::Mcrl2 || has_functions())

@@ -2,24 +2,24 @@
 
 use std::mem;
 
-use super::{Cost, Meaning, Operand, ReadTerm, Reading, Role, TermChecker};
+use super::{Cost, Meaning, Operand, ReadTerm, TermChecker, TermReading, TermRole};
 use crate::sorts::Scheme;
-use crate::syntax::{Form, Node};
+use crate::syntax::{NodeKind, WrittenNode};
 use crate::{Builtin, Element, Feature, SortId, Symbol, TermSort};
 
 impl<'a> TermChecker<'a> {
     /// Also binds the variables of a pattern.
-    pub fn read(&mut self, nodes: &'a [Node], role: Role) -> ReadTerm<'a> {
+    pub fn read(&mut self, nodes: &'a [WrittenNode], role: TermRole) -> ReadTerm<'a> {
         let offset = self.firsts.len();
         for &node in nodes {
             let first = self.readings.len();
             match node.form {
-                Form::Bare | Form::Call(_) => self.read_name(node, role),
-                Form::Operator(builtin) => self.read_application(node, &[], Some(builtin)),
-                Form::Bound => self.read_bound(node, role),
-                Form::Scope(count) => self.open_scope(count as usize),
-                Form::Where(count) => self.close_scope(count as usize),
-                Form::Unsupported(feature, _) => self.read_unsupported(node, feature),
+                NodeKind::Bare | NodeKind::Call(_) => self.read_name(node, role),
+                NodeKind::Operator(builtin) => self.read_application(node, &[], Some(builtin)),
+                NodeKind::Bound => self.read_bound(node, role),
+                NodeKind::Scope(count) => self.open_scope(count as usize),
+                NodeKind::Where(count) => self.close_scope(count as usize),
+                NodeKind::Unsupported(feature, _) => self.read_unsupported(node, feature),
             }
             if self.readings.len() == first {
                 self.skip(TermSort::ANY);
@@ -40,16 +40,16 @@ impl<'a> TermChecker<'a> {
         }
     }
 
-    pub(super) fn args(&self, node: Node) -> &[Operand] {
+    pub(super) fn args(&self, node: WrittenNode) -> &[Operand] {
         &self.stack[self.stack.len() - node.arity()..]
     }
 
     pub(super) fn skip(&mut self, sort: TermSort) {
-        self.readings.push(Reading::new(Meaning::Skipped, sort));
+        self.readings.push(TermReading::new(Meaning::Skipped, sort));
     }
 
     /// The sort of a set still tells which symbol a left-hand side is about.
-    fn read_unsupported(&mut self, node: Node, feature: Feature) {
+    fn read_unsupported(&mut self, node: WrittenNode, feature: Feature) {
         self.refuse(feature, node.name);
         if let Feature::Sets | Feature::Bags = feature {
             self.skip(Element::Unsupported(feature, SortId::ANY).into());
@@ -59,7 +59,7 @@ impl<'a> TermChecker<'a> {
     /// Reads a head that may be any of `symbols`, or `builtin`.
     pub(super) fn read_application(
         &mut self,
-        node: Node,
+        node: WrittenNode,
         symbols: &[Symbol],
         builtin: Option<Builtin>,
     ) {
@@ -84,10 +84,10 @@ impl<'a> TermChecker<'a> {
         rank(&mut self.readings[first..]);
     }
 
-    fn try_symbol(&mut self, node: Node, symbol: Symbol) -> Option<()> {
+    fn try_symbol(&mut self, node: WrittenNode, symbol: Symbol) -> Option<()> {
         let system = &self.signature.system;
         let decl = Some(system.decl(symbol)).filter(|decl| decl.args.len() == node.arity())?;
-        let mut reading = Reading::new(Meaning::Symbol(symbol), system.term_sort(decl.sort));
+        let mut reading = TermReading::new(Meaning::Symbol(symbol), system.term_sort(decl.sort));
         for (&arg, &sort) in self.args(node).iter().zip(&decl.args) {
             reading.cost = reading.cost + self.best_fit(arg, system.term_sort(sort))?.0;
         }
@@ -95,7 +95,7 @@ impl<'a> TermChecker<'a> {
         Some(())
     }
 
-    fn try_builtin(&mut self, node: Node, meaning: Meaning, hidden: u32) {
+    fn try_builtin(&mut self, node: WrittenNode, meaning: Meaning, hidden: u32) {
         let (builtin, scheme) = meaning.operation().expect("a file can write it");
         let mut parameters = mem::take(&mut self.parameters);
         self.list_parameters(node, scheme, &mut parameters);
@@ -113,7 +113,7 @@ impl<'a> TermChecker<'a> {
                 Some(sum + cost)
             });
             if let Some(cost) = cost.filter(|_| is_own || meaning != Meaning::Own(builtin)) {
-                self.readings.push(Reading {
+                self.readings.push(TermReading {
                     meaning,
                     sort: scheme.result_of(builtin, parameter, &given[..node.arity()]),
                     parameter,
@@ -124,7 +124,7 @@ impl<'a> TermChecker<'a> {
     }
 
     /// Every sort at which the arguments could all fit `scheme`.
-    fn list_parameters(&self, node: Node, scheme: Scheme, parameters: &mut Vec<TermSort>) {
+    fn list_parameters(&self, node: WrittenNode, scheme: Scheme, parameters: &mut Vec<TermSort>) {
         parameters.push(TermSort::ANY);
         for (&arg, slot) in self.args(node).iter().zip(scheme.args) {
             let known = parameters.len();
@@ -152,10 +152,10 @@ impl Meaning {
 
 /// Puts the best first. Those that fit equally well without widening share a rank, so that only their
 /// place can choose between them.
-fn rank(readings: &mut [Reading]) {
+fn rank(readings: &mut [TermReading]) {
     readings.sort_by_key(|reading| reading.cost);
     let (mut before, mut rank) = (None, 0);
-    for Reading { cost, .. } in readings {
+    for TermReading { cost, .. } in readings {
         rank += u32::from(before.is_some_and(|before| before != *cost || cost.widened));
         before = Some(*cost);
         (cost.rank, cost.widened) = (rank, false);
