@@ -22,11 +22,13 @@ fn mcrl2_gets_the_same_values() {
     let sandbox = Sandbox::new();
     let rules = "map split : Int # Int -> List(Int); var m, n : Int;
         eqn split(m, n) = [m div n, m mod n] if n != 0, m >= -7;
-        input split(7, 2); split(7, -2); split(-7, -2); split(-7, 2);";
+        map swap : Int -> List(Int); var k, l : List(Int);
+        eqn swap(m) = l <| n if n |> k := split(m, 2), n > 0, m |> l := m |> k;
+        input split(7, 2); split(7, -2); split(-7, -2); split(-7, 2); swap(7); swap(1);";
     sandbox.write("split.trs", rules);
     let script = "trs convert split.trs --to mcrl2 -o out
         sed -n 's/^% input: //p' out | trs out --terms -";
-    let expected = "[3, 1]\n[-4, -1]\n[3, -1]\n[-4, 1]\n";
+    let expected = "[3, 1]\n[-4, -1]\n[3, -1]\n[-4, 1]\n[1, 3]\nswap(1)\n";
     assert_eq!(sandbox.shell(script).ok(), expected);
 }
 

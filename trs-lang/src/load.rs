@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::check::{self, DirectTerm, Signature};
 use crate::decode::{self, ReadError, Text};
-use crate::lint::{Findings, Places};
+use crate::lint::{LintReport, Places};
 use crate::parse::{Declarations, Parser, detect_format, is_remark, read_calls};
 use crate::problem::Problems;
 use crate::source::{Sources, Span};
@@ -114,7 +114,7 @@ impl Document {
             symbols: &self.symbol_spans,
             misleading_products: &self.misleading_products,
         };
-        let Findings {
+        let LintReport {
             warnings,
             partial,
             complete,

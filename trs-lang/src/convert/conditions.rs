@@ -1,116 +1,131 @@
 //! Between conditions that compare two normal forms and those that match a pattern.
 
 use super::Refusal;
+use super::prepare::{replace_parts, terms_mut};
 use crate::problem::quoted;
-use crate::{
-    Condition, Core, Expr, Head, Openness, Relation, Rule, SortDecl, SortId, Symbol, SymbolKind,
-    System, Variable, VariableId,
-};
+use crate::{Builtin, Condition, Core, Expr, Head, Openness, Relation, Rule, SortDecl, SortId};
+use crate::{Symbol, SymbolKind, System, Variable, VariableId};
 
-/// Leaves only comparisons, for the formats that have no patterns in conditions.
-pub(super) fn to_comparisons(
-    system: &mut System,
-    target: &str,
-    notes: &mut Vec<String>,
-) -> Result<(), Refusal> {
-    let core = Core::new(system, Openness::Closed);
-    let is_defined = |symbol: Symbol| !core.is_constructor(symbol);
-    let mut matched = None;
-    for number in 0..system.rules.len() {
-        refuse_binding(&system.rules[number], target)?;
-        for place in 0..system.rules[number].conditions.len() {
-            let condition = &mut system.rules[number].conditions[place];
-            if condition.relation != Relation::Matches {
-                continue;
-            }
-            condition.relation = Relation::Equal;
-            // A comparison would rewrite such a pattern, so it moves to a left-hand side.
-            if condition
-                .right
-                .root()
-                .postfix()
-                .filter_map(Head::symbol)
-                .any(is_defined)
-            {
-                let matched = *matched.get_or_insert_with(|| {
-                    notes.push("helper rules test the conditions whose pattern holds a defined symbol, and add to the count of rewrites".to_owned());
-                    system.sorts.push(SortDecl::declared("Match"));
-                    system.add_symbol("matched", Vec::new(), SortId(system.sorts.len() as u32 - 1), SymbolKind::Struct)
-                });
-                match_by_helper(system, number, place, matched);
-            }
+/// For a target that has neither patterns in conditions nor `whr`.
+pub(super) fn refuse_bindings(system: &System, target: &str) -> Result<(), Refusal> {
+    for rule in &system.rules {
+        let bound = variables(&rule.lhs);
+        let mut in_patterns = rule.argument_patterns().flat_map(|it| it.variables());
+        if let Some(id) = in_patterns.find(|id| bound.binary_search(id).is_err()) {
+            let name = quoted(&rule.variables[id.index()].name);
+            let feature = format!("a condition that binds variables, here {name},");
+            return Err(Refusal::new(Some(&rule.origin), &feature, target));
         }
     }
     Ok(())
 }
 
-fn refuse_binding(rule: &Rule, target: &str) -> Result<(), Refusal> {
-    let mut is_bound = vec![false; rule.variables.len()];
-    for id in rule.lhs.root().variables() {
-        is_bound[id.index()] = true;
+/// Leaves only comparisons. With the rules `matches(xs, p) = matched` and `y_of(p) = y`, a pattern `p`
+/// for `t` becomes `matches(xs, t) == matched`, and each new variable `whr y = y_of(t) end`.
+pub(super) fn to_comparisons(system: &mut System, notes: &mut Vec<String>) {
+    let core = Core::new(system, Openness::Closed);
+    let is_inert = |head: Head| head.symbol().is_none_or(|it| core.is_constructor(it));
+    let mut matched = None;
+    for number in 0..system.rules.len() {
+        let mut rule = system.rules[number].clone();
+        let (mut bound, mut bindings) = (variables(&rule.lhs), Vec::new());
+        for place in 0..rule.conditions.len() {
+            let condition = rule.conditions[place].clone();
+            if condition.relation != Relation::Matches {
+                continue;
+            }
+            rule.conditions[place].relation = Relation::Equal;
+            let (old, new): (Vec<_>, Vec<_>) =
+                (variables(&condition.right).into_iter()).partition(|id| bound.contains(id));
+            // A comparison would rewrite any other pattern.
+            if new.is_empty() && condition.right.root().postfix().all(is_inert) {
+                continue;
+            }
+            let matched = *matched.get_or_insert_with(|| {
+                notes.push("helper rules match the patterns of conditions, and add to the count of rewrites".to_owned());
+                system.sorts.push(SortDecl::declared("Match"));
+                let sort = SortId(system.sorts.len() as u32 - 1);
+                Head::Symbol(system.add_symbol("matched", Vec::new(), sort, SymbolKind::Struct))
+            });
+            for &id in &new {
+                let name = format!("{}_of", rule.variables[id.index()].name);
+                bindings.push((
+                    id,
+                    add_helper(system, &rule, &condition, &name, &[], Head::Variable(id)),
+                ));
+            }
+            rule.conditions[place].left =
+                add_helper(system, &rule, &condition, "matches", &old, matched);
+            rule.conditions[place].right = Expr::from_iter([(matched, 0)]);
+            bound.extend(new);
+        }
+        for term in terms_mut(std::slice::from_mut(&mut rule)) {
+            for (id, value) in bindings.iter().rev() {
+                if term.root().variables().any(|other| other == *id) {
+                    let mut bound = Expr::from_iter([(Head::Variable(*id), 0)]);
+                    [value, &*term]
+                        .into_iter()
+                        .for_each(|part| bound.append(part.root()));
+                    bound.push(Builtin::Where.into(), 3);
+                    *term = bound;
+                }
+            }
+        }
+        system.rules[number] = rule;
     }
-    let matching = rule
-        .conditions
-        .iter()
-        .filter(|it| it.relation == Relation::Matches);
-    let mut in_patterns = matching.flat_map(|condition| condition.right.root().variables());
-    in_patterns
-        .find(|id| !is_bound[id.index()])
-        .map_or(Ok(()), |id| {
-            let name = quoted(&rule.variables[id.index()].name);
-            let feature = format!("a condition that binds variables, here {name},");
-            Err(Refusal::new(Some(&rule.origin), &feature, target))
-        })
 }
 
-/// Turns `s` matching `t` into `matches(xs, s) == matched`, with the rule `matches(xs, t) = matched`.
-fn match_by_helper(system: &mut System, number: usize, place: usize, matched: Symbol) {
-    let rule = &system.rules[number];
-    let Condition {
-        left,
-        right: pattern,
-        ..
-    } = rule.conditions[place].clone();
-    let mut used: Vec<_> = pattern.root().variables().collect();
-    used.sort_unstable();
-    used.dedup();
-    let own_variables: Vec<_> = used
-        .iter()
-        .map(|id| rule.variables[id.index()].clone())
-        .collect();
-    let (origin, sort) = (
-        rule.origin.clone(),
-        system.sort_of(left.root(), &rule.variables),
-    );
-    let args = own_variables.iter().map(|variable| variable.sort);
-    let args = args.chain([system.add_sort(sort)]).collect();
-    let helper = system.add_symbol("matches", args, system.decl(matched).sort, SymbolKind::Map);
+/// In order, each once.
+fn variables(term: &Expr) -> Vec<VariableId> {
+    let mut variables: Vec<_> = term.root().variables().collect();
+    variables.sort_unstable();
+    variables.dedup();
+    variables
+}
 
+/// Adds `name(given, pattern) = result` for a condition of `rule`, and returns the call on its term.
+fn add_helper(
+    system: &mut System,
+    rule: &Rule,
+    condition: &Condition,
+    name: &str,
+    given: &[VariableId],
+    result: Head,
+) -> Expr {
+    let (used, result) = (variables(&condition.right), Expr::from_iter([(result, 0)]));
+    let [matched, sort] = [&condition.left, &result]
+        .map(|term| system.add_sort(system.sort_of(term.root(), &rule.variables)));
+    let args = given
+        .iter()
+        .map(|id| rule.variables[id.index()].sort)
+        .chain([matched]);
+    let helper = system.add_symbol(name, args.collect(), sort, SymbolKind::Map);
     let call = |last: &Expr| {
-        let mut call: Expr = used.iter().map(|&id| (Head::Variable(id), 0)).collect();
+        let mut call: Expr = given.iter().map(|&id| (Head::Variable(id), 0)).collect();
         call.append(last.root());
-        call.push(Head::Symbol(helper), used.len() + 1);
+        call.push(Head::Symbol(helper), given.len() + 1);
         call
     };
-    let renumbered = |head| match head {
-        Head::Variable(id) => (
-            Head::Variable(VariableId(used.partition_point(|&other| other < id) as u32)),
-            0,
-        ),
-        Head::Number(_) => (head, 0),
-        Head::Symbol(symbol) => (head, system.arity(symbol)),
+    let renumbered = |term: &Expr| {
+        replace_parts(term, |part| {
+            let Head::Variable(id) = part.head() else {
+                return None;
+            };
+            let own = VariableId(used.partition_point(|&other| other < id) as u32);
+            Some(Expr::from_iter([(Head::Variable(own), 0)]))
+        })
     };
-    let lhs = call(&pattern).root().postfix().map(renumbered).collect();
-    let rhs = Expr::from_iter([(Head::Symbol(matched), 0)]);
-    let condition = &mut system.rules[number].conditions[place];
-    (condition.left, condition.right) = (call(&left), rhs.clone());
     system.rules.push(Rule {
-        lhs,
-        rhs,
+        lhs: renumbered(&call(&condition.right)),
+        rhs: renumbered(&result),
         conditions: Vec::new(),
-        variables: own_variables,
-        origin,
+        variables: used
+            .iter()
+            .map(|id| rule.variables[id.index()].clone())
+            .collect(),
+        origin: rule.origin.clone(),
     });
+    call(&condition.left)
 }
 
 /// Leaves conditions of one kind, as ARI asks, and returns that kind if there are any.

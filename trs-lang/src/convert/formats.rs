@@ -1,7 +1,7 @@
 //! The formats that can be read back: the paper's, REC and ARI.
 
-use super::conditions::{to_comparisons, to_one_relation};
-use super::names::Spelling;
+use super::conditions::{refuse_bindings, to_comparisons, to_one_relation};
+use super::names::Naming;
 use super::prepare::without_builtins;
 use super::renamed::Renamed;
 use super::sections::declarations;
@@ -55,11 +55,11 @@ pub(super) fn argument_sorts<'a>(system: &'a System, decl: &SymbolDecl) -> Vec<&
 
 pub(super) fn trs(mut system: System, notes: &mut Vec<String>) -> Lines {
     system.format = Format::Trs;
-    let spelling = Spelling {
+    let spelling = Naming {
         allows: |c| is_letter(c) || c == '\'',
         variables_apart: true,
         has_overloads: true,
-        ..Spelling::ANY
+        ..Naming::ANY
     };
     let renamed = Renamed::new(system, &spelling, notes);
     let mut lines = declarations(&renamed);
@@ -76,13 +76,14 @@ pub(super) fn trs(mut system: System, notes: &mut Vec<String>) -> Lines {
 pub(super) fn rec(mut system: System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
     const KEYWORDS: [&str; 7] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META"];
     without_builtins(&mut system, "REC")?;
-    to_comparisons(&mut system, "REC", notes)?;
+    refuse_bindings(&system, "REC")?;
+    to_comparisons(&mut system, notes);
     system.format = Format::Rec;
-    let spelling = Spelling {
+    let spelling = Naming {
         allows: |c| is_letter(c) || c == '\'' || c == '"',
         reserved_sorts: &KEYWORDS,
         reserved: &KEYWORDS,
-        ..Spelling::ANY
+        ..Naming::ANY
     };
     let renamed = Renamed::new(system, &spelling, notes);
     let system = &renamed.system;
@@ -131,9 +132,9 @@ pub(super) fn ari(mut system: System, notes: &mut Vec<String>) -> Result<Lines, 
     let relation = to_one_relation(&mut system)?;
     // Without sorts, variables of one name need not be told apart.
     system.forget_sorts();
-    let spelling = Spelling {
+    let spelling = Naming {
         allows: |c| c != '|' && !is_unprintable(c),
-        ..Spelling::ANY
+        ..Naming::ANY
     };
     let system = &Renamed::new(system, &spelling, notes).system;
 

@@ -2,7 +2,7 @@
 
 use super::conditions::to_comparisons;
 use super::formats::add_terms;
-use super::names::{Kind, Spelling};
+use super::names::{Kind, Naming};
 use super::prepare::terms_mut;
 use super::renamed::Renamed;
 use super::sections::{declarations, labels};
@@ -23,7 +23,7 @@ const FUNCTIONS: &str = "min max abs succ pred exp sqrt floor ceil round head ta
 pub(super) fn print(mut system: System, notes: &mut Vec<String>) -> Result<Lines, Refusal> {
     refuse_own_arithmetic(&system)?;
     note_differences(&system, notes);
-    to_comparisons(&mut system, "mCRL2", notes)?;
+    to_comparisons(&mut system, notes);
     system.format = Format::Mcrl2;
     system.unknowns_to_constants();
     system.numerals_to_calls();
@@ -31,13 +31,13 @@ pub(super) fn print(mut system: System, notes: &mut Vec<String>) -> Result<Lines
     let divisions = narrow_divisors(&mut system);
     separate_maps(&mut system);
     let reserved: Vec<_> = KEYWORDS.split(' ').chain(FUNCTIONS.split(' ')).collect();
-    let spelling = Spelling {
+    let spelling = Naming {
         allows: |c| c.is_ascii_alphanumeric() || c == '_' || c == '\'',
         fit,
         reserved_sorts: &KEYWORDS.split(' ').collect::<Vec<_>>(),
         reserved: &reserved,
         has_overloads: true,
-        ..Spelling::ANY
+        ..Naming::ANY
     };
     let mut renamed = Renamed::new(system, &spelling, notes);
 

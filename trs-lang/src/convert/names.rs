@@ -14,7 +14,7 @@ pub(super) enum Kind {
 }
 
 /// What a target asks of names.
-pub(super) struct Spelling<'a> {
+pub(super) struct Naming<'a> {
     pub allows: fn(char) -> bool,
     /// Stands in for the other characters, and joins the parts of a new name.
     pub joiner: char,
@@ -28,8 +28,8 @@ pub(super) struct Spelling<'a> {
     pub has_overloads: bool,
 }
 
-impl Spelling<'_> {
-    pub const ANY: Spelling<'static> = Spelling {
+impl Naming<'_> {
+    pub const ANY: Naming<'static> = Naming {
         allows: |_| true,
         joiner: '_',
         fit: |_, name| name,
@@ -131,7 +131,7 @@ impl Namespace {
     pub fn assign(
         &mut self,
         names: Vec<(Kind, &mut String)>,
-        spelling: &Spelling<'_>,
+        spelling: &Naming<'_>,
         notes: &mut Vec<String>,
     ) {
         let mut changed = Vec::new();

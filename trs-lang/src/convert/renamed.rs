@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::names::{Kind, Namespace, Spelling};
+use super::names::{Kind, Namespace, Naming};
 use crate::{Builtin, ExprRef, SortId, SortKind, SymbolKind, System, Variable};
 
 /// A system in which each variable's name has one sort.
@@ -15,7 +15,7 @@ pub(super) struct Renamed {
 }
 
 impl Renamed {
-    pub fn new(mut system: System, spelling: &Spelling<'_>, notes: &mut Vec<String>) -> Self {
+    pub fn new(mut system: System, spelling: &Naming<'_>, notes: &mut Vec<String>) -> Self {
         rename_sorts(&mut system, spelling, notes);
         let mut taken = Namespace::with(spelling.reserved.iter().copied());
         rename_symbols(&mut system, &mut taken, spelling, notes);
@@ -58,7 +58,7 @@ impl Renamed {
     }
 }
 
-fn rename_sorts(system: &mut System, spelling: &Spelling<'_>, notes: &mut Vec<String>) {
+fn rename_sorts(system: &mut System, spelling: &Naming<'_>, notes: &mut Vec<String>) {
     let declared = system
         .sorts
         .iter_mut()
@@ -73,7 +73,7 @@ fn rename_sorts(system: &mut System, spelling: &Spelling<'_>, notes: &mut Vec<St
 fn rename_symbols(
     system: &mut System,
     taken: &mut Namespace,
-    spelling: &Spelling<'_>,
+    spelling: &Naming<'_>,
     notes: &mut Vec<String>,
 ) {
     let by_head = system.rules_by_head().split_off(Builtin::COUNT);

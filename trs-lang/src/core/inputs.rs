@@ -1,7 +1,9 @@
 //! Input terms as equations, for the tools that do not run them on an engine.
 
 use super::{Core, Openness};
-use crate::{Expr, Head, Origin, Rule, SortId, Symbol, SymbolDecl, SymbolKind, System, Variable};
+use crate::{
+    Builtin, Expr, Head, Origin, Rule, SortId, Symbol, SymbolDecl, SymbolKind, System, Variable,
+};
 
 impl Core {
     /// The equation after the system's last rule defines a constant as its first input term, and so on.
@@ -19,7 +21,11 @@ impl Core {
                 name: String::new(),
                 sort: SortId::ANY,
             };
-            let bindings = rhs.root().variables().max().map_or(0, |id| id.index() + 1);
+            let bindings = rhs
+                .root()
+                .postfix()
+                .filter(|&head| head == Builtin::Where.into())
+                .count();
             system.rules.push(Rule {
                 lhs: Expr::from_iter([(Head::Symbol(constant), 0)]),
                 rhs,

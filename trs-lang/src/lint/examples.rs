@@ -2,7 +2,7 @@
 
 use super::Lint;
 use super::trial::{Halt, Trial};
-use crate::patterns::{Budget, Shape};
+use crate::patterns::{Budget, Outline};
 use crate::{Expr, ExprRef, Head};
 
 /// The first examples have the same sample in every hole, for repeated variables.
@@ -25,7 +25,7 @@ impl Lint<'_> {
         budget: &mut Budget,
         ask: impl FnMut(&Expr, &mut Budget) -> Result<Option<T>, Halt>,
     ) -> Option<T> {
-        let shape: Shape = self.lhs(rule).postfix().rev().map(Head::fixed).collect();
+        let shape: Outline = self.lhs(rule).postfix().rev().map(Head::fixed).collect();
         let rivals = self.rules_of(self.system.rules[rule].head());
         let nearby: Vec<_> = [rule]
             .into_iter()
@@ -39,7 +39,7 @@ impl Lint<'_> {
     /// `rules` test for.
     pub(super) fn on_shape<T>(
         &self,
-        shape: &Shape,
+        shape: &Outline,
         rules: &[usize],
         budget: &mut Budget,
         mut ask: impl FnMut(&Expr, &mut Budget) -> Result<Option<T>, Halt>,
@@ -65,12 +65,16 @@ impl Lint<'_> {
         None
     }
 
-    /// The literals in patterns and conditions, or in constants that those use, and their neighbours.
+    /// The literals in patterns and conditions and then in the first right-hand side, or in constants
+    /// that those use, and their neighbours.
     fn landmarks(&self, rules: &[usize], budget: &mut Budget) -> Vec<i64> {
         let tests = rules.iter().flat_map(|&rule| {
             let rule = &self.system.rules[rule];
             rule.condition_sides().chain([rule.lhs.root()])
         });
+        let own = rules
+            .first()
+            .map(|&rule| self.system.rules[rule].rhs.root());
         let value = |head: Head| {
             let constant = head.symbol().filter(|&it| self.system.arity(it) == 0);
             let rule = constant.and_then(|it| self.rules_of(it).first());
@@ -80,6 +84,7 @@ impl Lint<'_> {
             }
         };
         let heads = tests
+            .chain(own)
             .flat_map(ExprRef::postfix)
             .take_while(|_| budget.spend(1).is_ok());
         let mut landmarks = Vec::new();

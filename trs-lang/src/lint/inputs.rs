@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::trial::{Doubt, Terms, Trial, Value};
+use super::trial::{Misjudged, TermId, TermTable, Trial};
 use super::{LARGEST_SHOWN, Lint};
 use crate::patterns::Budget;
 use crate::{Core, Expr, Symbol, System};
@@ -76,7 +76,7 @@ pub(crate) fn stuck_on_the_way(
 }
 
 /// As many as the trial's budget allows.
-fn normalise_inputs(system: &System, trial: &mut Trial<'_>) -> Vec<Value> {
+fn normalise_inputs(system: &System, trial: &mut Trial<'_>) -> Vec<TermId> {
     trial.steps_left = usize::MAX;
     let inputs = (system.rules.len()..).take(system.inputs.len());
     inputs
@@ -85,7 +85,7 @@ fn normalise_inputs(system: &System, trial: &mut Trial<'_>) -> Vec<Value> {
 }
 
 impl StuckCondition {
-    pub fn new(doubt: &Doubt, terms: &Terms<'_>) -> Self {
+    pub fn new(doubt: &Misjudged, terms: &TermTable<'_>) -> Self {
         Self {
             holds: doubt.holds,
             symbol: terms

@@ -81,16 +81,24 @@ impl Lint<'_> {
                 self.place(lead.to, number)
             )
         };
-        let holds_call = |parent: &ExprRef<'_>| parent.strictly_contains(lead.call);
-        let parents: Vec<_> = rule.rhs.root().subterms().filter(holds_call).collect();
-        let mut parents = parents.into_iter();
-        let binds_call = |parent: ExprRef<'_>| {
-            parent.head() == Builtin::Where.into()
-                && parent.args()[1].subterms().any(|it| it == lead.call)
-        };
-        let help = match parents.clone().find(|&it| self.drops_an_argument(it)) {
-            Some(parent) => self.eagerness(parent.head().symbol()),
-            None if parents.any(binds_call) => self.eagerness(None),
+        // The outermost symbol that may drop the call, or else `None` for a `whr`.
+        let chooser = eager_parts(rule.rhs.root())
+            .into_iter()
+            .rev()
+            .find_map(|parent| {
+                let holds_call =
+                    |arg: ExprRef<'_>| arg == lead.call || arg.strictly_contains(lead.call);
+                let symbol = parent
+                    .head()
+                    .symbol()
+                    .filter(|_| parent.strictly_contains(lead.call))?;
+                match parent.args().into_iter().position(holds_call)? {
+                    1 if symbol == Builtin::Where.symbol() => Some(None),
+                    place => self.calls.may_drop(symbol, place).then_some(Some(symbol)),
+                }
+            });
+        let help = match chooser {
+            Some(chooser) => self.eagerness(chooser),
             None => "no earlier rule can stop it, and arguments are rewritten even if they are then dropped".to_owned(),
         };
         self.warn(KIND, number, message, help)
@@ -112,18 +120,6 @@ impl Lint<'_> {
             "all arguments of {} are rewritten before it chooses; {cure}",
             self.name(chooser)
         )
-    }
-
-    /// Whether the head of `call` acts like an `If`: its first rule picks one of several variables.
-    fn drops_an_argument(&self, call: ExprRef<'_>) -> bool {
-        let first = call
-            .head()
-            .symbol()
-            .and_then(|symbol| self.rules_of(symbol).first());
-        first.is_some_and(|&rule| {
-            let rule = &self.system.rules[rule];
-            rule.variables.len() > 1 && rule.rhs.root().size() == 1
-        })
     }
 }
 

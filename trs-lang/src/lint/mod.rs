@@ -1,6 +1,7 @@
 //! Warnings about rules that are legal, but unlikely to be meant. Each has a proof or an example of
 //! its fact: when a question is too hard or the answer is in doubt, there is no warning.
 
+mod calls;
 mod conditions;
 mod dead;
 mod declarations;
@@ -23,10 +24,10 @@ use crate::patterns::{Budget, Exhausted, Index, Totality};
 use crate::problem::{Problem, quoted};
 use crate::source::Span;
 use crate::{Builtin, Core, ExprRef, Head, Symbol, SymbolKind, System, Variable, printable};
+use calls::Calls;
 use inputs::InputRun;
 pub(crate) use inputs::stuck_on_the_way;
 use overlap::{Conflict, Order};
-use runaway::Droppable;
 use samples::Samples;
 use uses::Uses;
 
@@ -67,6 +68,7 @@ struct Lint<'a> {
     is_stuck: Vec<bool>,
     /// The built-ins that have rules in the file.
     overloaded: FxHashSet<Builtin>,
+    calls: Calls,
     index: Index<'a>,
     totality: Totality,
     samples: Samples,
@@ -74,14 +76,14 @@ struct Lint<'a> {
 }
 
 /// See [`Warnings`](crate::Warnings).
-pub(crate) struct Findings {
+pub(crate) struct LintReport {
     /// In the order of the text.
     pub warnings: Vec<Warning>,
     pub partial: Vec<String>,
     pub complete: bool,
 }
 
-pub(crate) fn run(system: &System, places: Places<'_>) -> Findings {
+pub(crate) fn run(system: &System, places: Places<'_>) -> LintReport {
     let core = Core::with_inputs(system);
     let lint = Lint::new(system, &core, places);
     let (mut warnings, mut partial, mut complete) = (Vec::new(), Vec::new(), true);
@@ -89,7 +91,7 @@ pub(crate) fn run(system: &System, places: Places<'_>) -> Findings {
         Ok(warning) => warnings.extend(warning),
         Err(Exhausted) => complete = false,
     };
-    let (mut loops, droppable) = (lint.loops(), Droppable::new(&core));
+    let mut loops = lint.loops();
     // Each kind of question has its own budget, so that a costly one does not starve the others.
     let mut budgets: [_; 5] = std::array::from_fn(|_| Budget::new());
     for rule in 0..system.rules.len() {
@@ -101,15 +103,11 @@ pub(crate) fn run(system: &System, places: Places<'_>) -> Findings {
         record(verdict);
         if !is_dead {
             record(Ok(lint.stuck_condition(rule, conditions)));
-            record(
-                loops
-                    .remove(&rule)
-                    .map(|it| it.map(Some))
-                    .unwrap_or_else(|| {
-                        Ok((lint.needless_loop(rule, &droppable, drops))
-                            .or_else(|| lint.permutation(rule, cycles)))
-                    }),
-            );
+            let proved = loops.remove(&rule).transpose();
+            record(proved.map(|proved| {
+                let seen = || lint.needless_loop(rule, drops);
+                (proved.or_else(seen)).or_else(|| lint.permutation(rule, cycles))
+            }));
         }
     }
     lint.missing_cases(&mut partial)
@@ -119,7 +117,7 @@ pub(crate) fn run(system: &System, places: Places<'_>) -> Findings {
     warnings.extend(lint.without_rules());
     warnings.extend(places.misleading_products.iter().map(misleading_product));
     warnings.sort_by_key(|warning| warning.problem.span);
-    Findings {
+    LintReport {
         warnings,
         partial,
         complete,
@@ -167,6 +165,7 @@ impl<'a> Lint<'a> {
             by_head: system.rules_by_head(),
             is_stuck: system.stuck_heads(),
             overloaded: overloaded.collect(),
+            calls: Calls::new(core),
             index: Index::new(system),
             totality: Totality::of_values(system, core),
             samples: Samples::new(system, core, &uses),

@@ -3,7 +3,7 @@
 use super::runaway::ENDLESS;
 use super::trial::Halt;
 use super::{LARGEST_SHOWN, Lint, Warning};
-use crate::patterns::{Budget, Shape};
+use crate::patterns::{Budget, Outline};
 use crate::{Expr, ExprRef, Format};
 
 /// An example that an earlier rule takes, and on which a later one would do something else.
@@ -142,8 +142,8 @@ impl Lint<'_> {
 }
 
 /// The most general shape that is an instance of two overlapping patterns.
-fn common_instance(a: ExprRef<'_>, b: ExprRef<'_>) -> Shape {
-    let mut shape = Shape::new();
+fn common_instance(a: ExprRef<'_>, b: ExprRef<'_>) -> Outline {
+    let mut shape = Outline::new();
     let (mut unread_a, mut unread_b) = (a.size(), b.size());
     while unread_a > 0 {
         let (part_a, part_b) = (a.ending_at(unread_a), b.ending_at(unread_b));

@@ -1,72 +1,25 @@
 //! Loops that only an example shows: some rule could end them, but not for every term.
 
-use super::trial::{Halt, Site, Trial, Value};
-use super::{LARGEST_SHOWN, Lint, Warning, loops};
+use super::trial::{Halt, Site, TermId, Trial};
+use super::{Lint, Warning, loops};
 use crate::patterns::Budget;
-use crate::{Core, Expr, ExprRef, Format, Graph, Head, Premise, Role, Symbol};
+use crate::{Expr, ExprRef, Format, Role, Symbol};
 
 /// How deep a rule must be nested in itself, on a small example, to seem endless.
 pub(super) const ENDLESS: usize = 30;
 /// The same for any nesting, in a call that does not lead back to its rule.
 const ENDLESS_ELSEWHERE: usize = 300;
-/// How many wrappers may stand between a call and the rule that drops its argument.
-const WRAPPERS: usize = 2;
+/// How many calls of a rule that do not lead back to it are tried, one at a time.
+const OTHER_CALLS: usize = 8;
+/// How far a recursion is followed to the call that it drops, and how large that may be.
+const HOPS: usize = 150;
+const LARGEST_CALL: usize = 400;
 
-/// For each symbol, whether some equation can do without each argument.
-pub(super) struct Droppable(Vec<Vec<bool>>);
-
-impl Droppable {
-    pub fn new(core: &Core) -> Self {
-        let mut this = Self(
-            core.all_symbols()
-                .map(|it| vec![false; core.arity(it)])
-                .collect(),
-        );
-        for equation in (0..=WRAPPERS).flat_map(|_| &core.equations) {
-            let mut uses = vec![0; equation.variables];
-            let mut count = |head| {
-                if let Head::Variable(id) = head {
-                    uses[id.index()] += 1;
-                }
-            };
-            equation.lhs.root().postfix().for_each(&mut count);
-            for term in equation.premises.iter().flat_map(Premise::terms) {
-                term.vertices().iter().for_each(|vertex| count(vertex.head));
-            }
-            let vertices = equation
-                .rhs
-                .vertices()
-                .iter()
-                .zip(this.droppers(&equation.rhs));
-            (vertices.filter(|(_, dropper)| dropper.is_none())).for_each(|(it, _)| count(it.head));
-            let lhs = equation.lhs.root();
-            let own = lhs
-                .head()
-                .symbol()
-                .map(|symbol| &mut this.0[symbol.index()]);
-            for (is_droppable, arg) in own.into_iter().flatten().rev().zip(lhs.args_reversed()) {
-                *is_droppable |= matches!(arg.head(), Head::Variable(id) if uses[id.index()] == 1);
-            }
-        }
-        this
-    }
-
-    /// For each vertex whose value may go unused, the outermost symbol that may drop it.
-    fn droppers(&self, term: &Graph) -> Vec<Option<Symbol>> {
-        let mut droppers = vec![None; term.vertices().len()];
-        let mut is_needed = vec![false; droppers.len()];
-        for (index, vertex) in term.vertices().iter().enumerate().rev() {
-            if is_needed[index] {
-                droppers[index] = None;
-            }
-            for (place, &arg) in vertex.args.iter().enumerate() {
-                let own = vertex.head.symbol().filter(|it| self.0[it.index()][place]);
-                droppers[arg] = droppers[index].or(own);
-                is_needed[arg] |= droppers[arg].is_none();
-            }
-        }
-        droppers
-    }
+/// A call whose result may go unused.
+struct SpareCall {
+    site: Site,
+    callee: Symbol,
+    dropper: Symbol,
 }
 
 impl Lint<'_> {
@@ -118,7 +71,7 @@ impl Lint<'_> {
         rule: usize,
         example: &Expr,
         trial: &mut Trial<'_>,
-    ) -> Result<Option<Vec<Value>>, Halt> {
+    ) -> Result<Option<Vec<TermId>>, Halt> {
         let args = trial.arguments(example.root())?;
         let rivals = self.rules_of(self.system.rules[rule].head());
         let before = rivals.partition_point(|&other| other <= rule);
@@ -126,58 +79,97 @@ impl Lint<'_> {
     }
 
     /// A call that does not end, although its result would be dropped. A lazy rewriter never makes it.
-    pub(super) fn needless_loop(
-        &self,
-        rule: usize,
-        droppable: &Droppable,
-        budget: &mut Budget,
-    ) -> Option<Warning> {
-        let sites = self.droppable_calls(rule, droppable);
-        sites.first()?;
-        self.on_examples(rule, budget, |example, budget| {
-            let mut trial = self.trial(budget);
-            let Some(args) = self.reach(rule, example, &mut trial)? else {
-                return Ok(None);
-            };
-            trial.lazy_sites.extend(sites.iter().map(|&(site, _)| site));
-            let result = trial.apply(rule, &args)?;
-            let is_used = trial.terms.parts_of(result.as_slice());
-            let dropped = (trial.postponed.iter().rev()).filter(|(_, call)| !is_used[call.index()]);
-            let dropped: Vec<_> = dropped
-                .filter_map(|&(site, call)| Some((site, trial.terms.to_expr(call, 4 * LARGEST_SHOWN)?)))
-                .collect();
-            for (site, call) in dropped {
-                let Some(verdict) = self.endlessness(rule, &call, budget)? else {
-                    continue;
-                };
-                let (example, call) = (self.show(example.root(), &[]), self.show(call.root(), &[]));
-                let message = format!("this rule {verdict}: {example} calls {call}, though it does not need the result");
-                let dropper = sites.iter().find(|(other, _)| *other == site).map(|&(_, it)| it);
-                let help = self.eagerness(dropper.filter(|it| it.index() < self.system.symbols.len()));
-                return Ok(Some(self.warn(loops::KIND, rule, message, help)));
-            }
-            Ok(None)
+    pub(super) fn needless_loop(&self, rule: usize, budget: &mut Budget) -> Option<Warning> {
+        let head = self.system.rules[rule].head();
+        let (recursive, others): (Vec<_>, Vec<_>) = (self.spare_calls(rule).into_iter())
+            .partition(|it| self.calls.is_recursion(head, it.callee));
+        // A model is promised the value that mCRL2 gives, so there any other call counts too.
+        let others = others.iter().take(if self.system.format == Format::Mcrl2 {
+            OTHER_CALLS
+        } else {
+            0
+        });
+        let mut trials = [None].into_iter().chain(others.map(Some));
+        trials.find_map(|other| {
+            let spare: Vec<_> = recursive.iter().chain(other).collect();
+            spare.first()?;
+            self.on_examples(rule, budget, |example, budget| {
+                self.follow(rule, &spare, example.clone(), budget)
+            })
         })
     }
 
-    /// The calls of a rule, also within its branches, each with a symbol that may drop it.
-    fn droppable_calls(&self, rule: usize, droppable: &Droppable) -> Vec<(Site, Symbol)> {
-        let (mut sites, mut pending) = (Vec::new(), vec![rule]);
+    /// Rewrites `example` without making the `spare` calls, and then one that it needs, and so on.
+    fn follow(
+        &self,
+        rule: usize,
+        spare: &[&SpareCall],
+        mut example: Expr,
+        budget: &mut Budget,
+    ) -> Result<Option<Warning>, Halt> {
+        for _ in 0..HOPS {
+            budget.spend(spare.len())?;
+            let mut trial = self.trial(budget);
+            let Some(args) = self.reach(rule, &example, &mut trial)? else {
+                return Ok(None);
+            };
+            trial.lazy_sites.extend(spare.iter().map(|it| it.site));
+            let result = trial.apply(rule, &args)?;
+            let is_used = trial.terms.parts_of(result.as_slice());
+            let calls = trial
+                .postponed
+                .iter()
+                .take(OTHER_CALLS)
+                .filter_map(|&(site, call)| {
+                    Some((
+                        site,
+                        trial.terms.to_expr(call, LARGEST_CALL)?,
+                        is_used[call.index()],
+                    ))
+                });
+            let (used, dropped): (Vec<_>, Vec<_>) = calls.partition(|&(.., is_used)| is_used);
+            for (site, call, _) in dropped {
+                if let Some(verdict) = self.endlessness(rule, &call, budget)? {
+                    let [example, call] = [example, call].map(|it| self.show(it.root(), &[]));
+                    let message = format!(
+                        "this rule {verdict}: {example} calls {call}, though it does not need the result"
+                    );
+                    let dropper = spare.iter().find(|it| it.site == site).map(|it| it.dropper);
+                    let help = self.eagerness(dropper.filter(|&it| self.is_defined(it)));
+                    return Ok(Some(self.warn(loops::KIND, rule, message, help)));
+                }
+            }
+            let mut needed = used.into_iter().map(|(_, call, _)| call);
+            match needed.find(|call| call.root().head() == example.root().head()) {
+                Some(call) => example = call,
+                None => return Ok(None),
+            }
+        }
+        Err(Halt::TooLong)
+    }
+
+    /// Also those within its branches.
+    fn spare_calls(&self, rule: usize) -> Vec<SpareCall> {
+        let (mut spare, mut pending) = (Vec::new(), vec![rule]);
         while let Some(equation) = pending.pop() {
             let rhs = &self.core.equations[equation].rhs;
-            for (index, dropper) in droppable.droppers(rhs).into_iter().enumerate() {
-                let Some(symbol) = rhs.vertices()[index].head.symbol() else {
+            for (index, dropper) in self.calls.droppers(rhs).into_iter().enumerate() {
+                let Some(callee) = rhs.vertices()[index].head.symbol() else {
                     continue;
                 };
-                let definition = self.core.definition(symbol);
+                let (definition, site) = (self.core.definition(callee), (equation, index));
                 match definition.role {
                     Role::Branch(_) => pending.extend(&definition.equations[..2]),
-                    _ if !self.is_defined(symbol) => {}
-                    _ => sites.extend(dropper.map(|dropper| ((equation, index), dropper))),
+                    _ if !self.is_defined(callee) => {}
+                    _ => spare.extend(dropper.map(|dropper| SpareCall {
+                        site,
+                        callee,
+                        dropper,
+                    })),
                 }
             }
         }
-        sites
+        spare
     }
 
     fn endlessness(

@@ -8,7 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::probes::{Probe, Subject, SubjectId, Subjects};
-use super::{Budget, Exhausted, Shape};
+use super::{Budget, Exhausted, Outline};
 use crate::number::Small;
 use crate::{Builtin, Core, Equation, ExprRef, Head, SortId, Symbol};
 
@@ -70,7 +70,7 @@ impl<'a> Coverage<'a> {
         universe: &Universe,
         call: ExprRef<'_>,
         budget: &mut Budget,
-    ) -> Result<Option<Shape>, Exhausted> {
+    ) -> Result<Option<Outline>, Exhausted> {
         let given = self.subjects.of_shape(call).into_iter();
         let mut given: FxHashMap<_, _> = given.map(|probe| (probe.subject, probe.head)).collect();
         let mut path = Vec::new();
@@ -110,8 +110,8 @@ impl<'a> Coverage<'a> {
         Ok(None)
     }
 
-    fn shape(&self, root: Head, heads: &FxHashMap<SubjectId, Head>) -> Shape {
-        let mut shape = Shape::new();
+    fn shape(&self, root: Head, heads: &FxHashMap<SubjectId, Head>) -> Outline {
+        let mut shape = Outline::new();
         let mut pending = vec![(None, Some(root))];
         while let Some((parent, head)) = pending.pop() {
             shape.push(head);

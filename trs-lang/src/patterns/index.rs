@@ -8,7 +8,7 @@ use crate::{ExprRef, Head, Symbol, System};
 
 type ForkId = u32;
 
-struct Fork {
+struct Junction {
     /// The first rule that passes through here.
     first_rule: u32,
     /// In the order of their first rules.
@@ -17,7 +17,7 @@ struct Fork {
     rules: Vec<u32>,
 }
 
-impl Fork {
+impl Junction {
     fn new(first_rule: u32) -> Self {
         Self {
             first_rule,
@@ -29,7 +29,7 @@ impl Fork {
 
 pub(crate) struct Index<'a> {
     system: &'a System,
-    forks: Vec<Fork>,
+    forks: Vec<Junction>,
     edges: FxHashMap<(ForkId, Option<Head>), ForkId>,
 }
 
@@ -47,7 +47,7 @@ struct Visit {
 
 impl<'a> Index<'a> {
     pub fn new(system: &'a System) -> Self {
-        let mut forks = vec![Fork::new(0)];
+        let mut forks = vec![Junction::new(0)];
         let mut edges = FxHashMap::default();
         for (number, rule) in (0..).zip(&system.rules) {
             let mut fork = 0;
@@ -55,7 +55,7 @@ impl<'a> Index<'a> {
                 fork = *edges.entry((fork, head.fixed())).or_insert_with(|| {
                     let child = forks.len() as ForkId;
                     forks[fork as usize].children.push((head.fixed(), child));
-                    forks.push(Fork::new(number));
+                    forks.push(Junction::new(number));
                     child
                 });
             }

@@ -16,7 +16,7 @@ pub(crate) use index::Index;
 pub use totality::Totality;
 
 /// A pattern in reading order, with `None` for a hole.
-pub(crate) type Shape = Vec<Option<Head>>;
+pub(crate) type Outline = Vec<Option<Head>>;
 
 impl Head {
     pub(crate) fn symbol(self) -> Option<Symbol> {
@@ -40,6 +40,13 @@ impl Core {
     pub(crate) fn equations_of(&self, symbol: Symbol) -> impl Iterator<Item = &Equation> + Clone {
         let numbers = self.definition(symbol).equations.iter();
         numbers.map(|&number| &self.equations[number])
+    }
+}
+
+impl Equation {
+    /// Those that it evaluates.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Graph> {
+        (self.premises.iter().flat_map(Premise::terms)).chain([&self.rhs])
     }
 }
 

@@ -163,13 +163,11 @@ fn refusals_name_the_rule_and_the_cause() {
         unequal.starts_with("test:2: a condition with `!=`"),
         "{unequal}"
     );
-    for target in [Target::Rec, Target::Mcrl2] {
-        let binding = refusal("(VAR x)\n\n(RULES a -> x | b == x)", target);
-        assert!(
-            binding.starts_with("test:3: a condition that binds variables, here `x`"),
-            "{binding}"
-        );
-    }
+    let binding = refusal("(VAR x)\n\n(RULES a -> x | b == x)", Target::Rec);
+    assert!(
+        binding.starts_with("test:3: a condition that binds variables, here `x`"),
+        "{binding}"
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The built-in operations, on Haskell's `Integer`, `Bool` and lists. None of those can hold a stuck
 //! term, so the program stops with an error where one would arise.
 
-use super::{Program, apply};
+use super::{HaskellModule, apply};
 use crate::convert::Lines;
 use crate::{Builtin, Symbol};
 
@@ -12,7 +12,7 @@ pub(super) const RESERVED: &str = "Integer Bool True False Comparable abs at com
 
 /// How an operation is written.
 #[derive(Clone, Copy)]
-pub(super) enum Form {
+pub(super) enum Fixity {
     Call(&'static str),
     /// With its precedence, and those that its two operands must have.
     Infix(&'static str, u8, [u8; 2]),
@@ -20,10 +20,10 @@ pub(super) enum Form {
     Same,
 }
 
-pub(super) fn form(builtin: Builtin) -> Form {
+pub(super) fn form(builtin: Builtin) -> Fixity {
     use Builtin as B;
-    let left = |text, level: u8| Form::Infix(text, level, [level, level + 1]);
-    let right = |text, level: u8| Form::Infix(text, level, [level + 1, level]);
+    let left = |text, level: u8| Fixity::Infix(text, level, [level, level + 1]);
+    let right = |text, level: u8| Fixity::Infix(text, level, [level + 1, level]);
     match builtin {
         B::Add | B::Subtract => left(builtin.name(), 6),
         B::Multiply => left("*", 7),
@@ -31,14 +31,14 @@ pub(super) fn form(builtin: Builtin) -> Form {
         B::Mod => left("`mod`", 7),
         B::Exp => right("^", 8),
         B::Cons | B::Concat => right(builtin.name(), 5),
-        B::NotEqual => Form::Infix("/=", 4, [5, 5]),
+        B::NotEqual => Fixity::Infix("/=", 4, [5, 5]),
         B::Equal | B::Less | B::LessEqual | B::Greater | B::GreaterEqual => {
-            Form::Infix(builtin.name(), 4, [5, 5])
+            Fixity::Infix(builtin.name(), 4, [5, 5])
         }
         B::And => right("&&", 3),
         B::Or => right("||", 2),
-        B::Pos2Nat | B::Pos2Int | B::Nat2Int => Form::Same,
-        _ => Form::Call(match builtin {
+        B::Pos2Nat | B::Pos2Int | B::Nat2Int => Fixity::Same,
+        _ => Fixity::Call(match builtin {
             B::False => "False",
             B::True => "True",
             B::Not => "not",
@@ -139,7 +139,7 @@ instance Comparable a => Comparable [a] where
   differences k l = plainly k l
 ";
 
-impl Program<'_> {
+impl HaskellModule<'_> {
     pub(super) fn imports(&self) -> String {
         let comparisons = match self.compares_stuck_terms {
             true => "",

@@ -1,21 +1,21 @@
 //! Rules as equations.
 
 use super::results::string_literal;
-use super::terms::{LOOSEST, Scope};
-use super::{Program, apply};
+use super::terms::{ClauseScope, LOOSEST};
+use super::{HaskellModule, apply};
 use crate::convert::Lines;
 use crate::convert::formats::argument_sorts;
 use crate::sorts::Scheme;
 use crate::{Builtin, Premise, Symbol, SymbolKind};
 
 /// One equation of a function.
-struct Case {
+struct Clause {
     args: Vec<String>,
     guards: Vec<String>,
     body: String,
 }
 
-impl Program<'_> {
+impl HaskellModule<'_> {
     /// `by_sort` are the data constructors.
     pub(super) fn add_function(
         &mut self,
@@ -33,7 +33,7 @@ impl Program<'_> {
         if has_one_equation {
             lines.add(&decl.name);
         }
-        for Case { args, guards, body } in cases {
+        for Clause { args, guards, body } in cases {
             let (left, guards) = (apply(&decl.name, &args), guards.join(", "));
             lines.add(match (has_one_equation, guards.is_empty()) {
                 (true, true) => format!("  | P.otherwise = {body}"),
@@ -45,9 +45,9 @@ impl Program<'_> {
         lines.gap();
     }
 
-    fn cases(&mut self, symbol: Symbol, by_sort: &[Vec<Symbol>]) -> Vec<Case> {
+    fn cases(&mut self, symbol: Symbol, by_sort: &[Vec<Symbol>]) -> Vec<Clause> {
         let (decl, args) = (self.system.decl(symbol), self.parameters(symbol));
-        let plain = |args, body: &str| Case {
+        let plain = |args, body: &str| Clause {
             args,
             guards: Vec::new(),
             body: body.to_owned(),
@@ -78,7 +78,7 @@ impl Program<'_> {
         cases.chain(last).collect()
     }
 
-    pub(super) fn scope(&mut self, number: usize) -> Scope {
+    pub(super) fn scope(&mut self, number: usize) -> ClauseScope {
         let (count, mut temporaries) = (self.core.equations[number].variables, 0);
         let names = match self.system.rules.get(number) {
             Some(rule) => rule.variables.iter().map(|it| it.name.clone()).collect(),
@@ -86,7 +86,7 @@ impl Program<'_> {
                 .map(|_| self.next_temporary(&mut temporaries))
                 .collect(),
         };
-        Scope {
+        ClauseScope {
             names,
             is_bound: vec![false; count],
             temporaries,
@@ -94,9 +94,9 @@ impl Program<'_> {
         }
     }
 
-    fn case(&mut self, number: usize) -> Case {
+    fn case(&mut self, number: usize) -> Clause {
         let (equation, mut scope) = (&self.core.equations[number], self.scope(number));
-        let pattern = |this: &mut Self, pattern, scope: &mut Scope| {
+        let pattern = |this: &mut Self, pattern, scope: &mut ClauseScope| {
             let mut out = String::new();
             this.pattern(pattern, scope, &mut out);
             out
@@ -130,7 +130,7 @@ impl Program<'_> {
             scope.guards.insert(place, guard);
         }
         let body = self.expression(&equation.rhs, &mut scope, LOOSEST);
-        Case {
+        Clause {
             args,
             guards: scope.guards,
             body,

@@ -8,12 +8,14 @@ mod terms;
 use rustc_hash::FxHashSet;
 
 use super::formats::argument_sorts;
-use super::names::{Kind, Namespace, Spelling};
+use super::names::{Kind, Namespace, Naming};
 use super::prepare::has_builtins;
 use super::renamed::Renamed;
 use super::{Lines, Refusal, Results, place};
 use crate::problem::quoted;
-use crate::{Builtin, Core, Element, Notation, Openness, Role, Rule, SortDecl, SortId, SortKind};
+use crate::{
+    Builtin, Core, Element, Graph, Notation, Openness, Role, Rule, SortDecl, SortId, SortKind,
+};
 use crate::{Symbol, SymbolKind, System, TermSort, Totality, lint};
 
 const RESERVED: [&str; 29] = [
@@ -40,7 +42,7 @@ fn fit(kind: Kind, name: String) -> String {
     }
 }
 
-struct Program<'a> {
+struct HaskellModule<'a> {
     /// Before anything was renamed.
     original: &'a System,
     /// Its sorts have the names of their types.
@@ -70,12 +72,12 @@ pub(super) fn print(
         keep_to_values(&mut original, notes)?;
         reserved.extend(builtins::RESERVED.split(' '));
     }
-    let spelling = Spelling {
+    let spelling = Naming {
         allows: |c| has_case(c) || c.is_ascii_digit() || c == '_' || c == '\'',
         fit,
         reserved_sorts: &[&reserved[..], &["NormalForm"]].concat(),
         reserved: &reserved,
-        ..Spelling::ANY
+        ..Naming::ANY
     };
     let Renamed {
         mut system, taken, ..
@@ -85,7 +87,7 @@ pub(super) fn print(
     }
     system.big_numbers_to_constants();
     let core = Core::with_inputs(&system);
-    let mut program = Program::new(&original, &system, &core, taken);
+    let mut program = HaskellModule::new(&original, &system, &core, taken);
 
     let mut lines = Lines::default();
     let (extension, imports) = match has_builtins {
@@ -170,7 +172,7 @@ fn type_name(sort: TermSort, sorts: &[SortDecl]) -> String {
     format!("{}{element}{}", "[".repeat(lists), "]".repeat(lists))
 }
 
-impl<'a> Program<'a> {
+impl<'a> HaskellModule<'a> {
     fn new(original: &'a System, system: &'a System, core: &'a Core, mut taken: Namespace) -> Self {
         let totality = Totality::of_values(system, core);
         let mut is_data: Vec<_> = system
@@ -190,22 +192,25 @@ impl<'a> Program<'a> {
             })
         });
         let constructors: Vec<_> = constructors.collect();
-        let is_written = |it: &Symbol| {
-            Builtin::of(*it).is_none() && core.definition(*it).role != Role::Auxiliary
-        };
-        let equations = core
-            .all_symbols()
-            .filter(is_written)
+        let (mut builtins, inputs) = (FxHashSet::default(), system.inputs.len());
+        let own = system
+            .declared_symbols()
             .flat_map(|it| core.equations_of(it));
-        let terms = equations.flat_map(|it| {
-            it.premises
-                .iter()
-                .flat_map(|it| it.terms())
-                .chain([&it.rhs])
-        });
-        let builtins: FxHashSet<_> = (terms.flat_map(|it| it.vertices()))
-            .filter_map(|it| it.head.builtin())
+        let mut pending: Vec<_> = own
+            .chain(&core.equations[system.rules.len()..][..inputs])
             .collect();
+        while let Some(equation) = pending.pop() {
+            for symbol in equation
+                .terms()
+                .flat_map(Graph::vertices)
+                .filter_map(|it| it.head.symbol())
+            {
+                builtins.extend(Builtin::of(symbol));
+                if let Role::Branch(_) = core.definition(symbol).role {
+                    pending.extend(core.equations_of(symbol).take(2));
+                }
+            }
+        }
         let is_unclear = |it: Symbol| constructors[it.index()].is_some() && !core.is_free(it);
         Self {
             original,

@@ -1,7 +1,7 @@
 //! The code that prints results.
 
 use super::terms::LOOSEST;
-use super::{Program, apply, type_name};
+use super::{HaskellModule, apply, type_name};
 use crate::convert::{Lines, Results};
 use crate::{Element, Notation, Symbol};
 
@@ -27,7 +27,7 @@ instance NormalForm a => NormalForm [a] where
   count n [] = n + 1
   count n (x : l) = count (count (n + 1) x) l";
 
-impl Program<'_> {
+impl HaskellModule<'_> {
     pub(super) fn add_main(&mut self, lines: &mut Lines, results: Results) {
         lines.gap();
         lines.extend([

@@ -1,7 +1,7 @@
 //! Patterns and right-hand sides as Haskell text, with no more brackets than it needs.
 
-use super::Program;
-use super::builtins::{Form, form};
+use super::HaskellModule;
+use super::builtins::{Fixity, form};
 use crate::{Builtin, ExprRef, Graph, Head, Role, Symbol, deep};
 
 /// Precedences beside those of Haskell's operators: of `if` and `let`, a call, and its arguments.
@@ -10,7 +10,7 @@ const CALL: u8 = 10;
 pub(super) const ATOM: u8 = 11;
 
 /// What the translation of a rule has seen so far.
-pub(super) struct Scope {
+pub(super) struct ClauseScope {
     /// Of the rule's variables.
     pub names: Vec<String>,
     pub is_bound: Vec<bool>,
@@ -19,7 +19,7 @@ pub(super) struct Scope {
 }
 
 /// A graph being written.
-struct Block<'a> {
+struct GraphText<'a> {
     graph: &'a Graph,
     variables: &'a [String],
     /// For each vertex that a `let` has bound.
@@ -40,9 +40,14 @@ fn literal(text: &str) -> String {
     }
 }
 
-impl Program<'_> {
+impl HaskellModule<'_> {
     /// Haskell's patterns are linear, so a variable that is already bound becomes a guard.
-    pub(super) fn pattern(&mut self, pattern: ExprRef<'_>, scope: &mut Scope, out: &mut String) {
+    pub(super) fn pattern(
+        &mut self,
+        pattern: ExprRef<'_>,
+        scope: &mut ClauseScope,
+        out: &mut String,
+    ) {
         let args = pattern.args();
         match pattern.head() {
             Head::Number(small) => *out += &literal(&small.value().to_string()),
@@ -91,14 +96,19 @@ impl Program<'_> {
 
     fn callee(&self, symbol: Symbol) -> String {
         match Builtin::of(symbol).map(form) {
-            Some(Form::Call(name)) => name.to_owned(),
+            Some(Fixity::Call(name)) => name.to_owned(),
             // The one auxiliary that a rule can call makes it wait for a binding of `whr`.
             _ if self.core.definition(symbol).role == Role::Auxiliary => "P.seq".to_owned(),
             _ => literal(&self.core.decl(symbol).name),
         }
     }
 
-    pub(super) fn expression(&mut self, graph: &Graph, scope: &mut Scope, needed: u8) -> String {
+    pub(super) fn expression(
+        &mut self,
+        graph: &Graph,
+        scope: &mut ClauseScope,
+        needed: u8,
+    ) -> String {
         let mut out = String::new();
         self.block(
             graph,
@@ -129,7 +139,7 @@ impl Program<'_> {
         let is_named = |&index: &usize| uses[index] > 1 && !vertices[index].args.is_empty();
         let named: Vec<_> = (0..vertices.len()).filter(is_named).collect();
         let names = vec![None; vertices.len()];
-        let mut block = Block {
+        let mut block = GraphText {
             graph,
             variables,
             names,
@@ -159,7 +169,7 @@ impl Program<'_> {
 
     fn vertex(
         &mut self,
-        block: &Block<'_>,
+        block: &GraphText<'_>,
         index: usize,
         temporaries: &mut usize,
         needed: u8,
@@ -177,8 +187,8 @@ impl Program<'_> {
         }
         let args = &vertex.args;
         match Builtin::of(symbol).map(form) {
-            Some(Form::Same) => deep(|| self.vertex(block, args[0], temporaries, needed, out)),
-            Some(Form::Infix(sign, precedence, [left, right])) => {
+            Some(Fixity::Same) => deep(|| self.vertex(block, args[0], temporaries, needed, out)),
+            Some(Fixity::Infix(sign, precedence, [left, right])) => {
                 bracketed(out, precedence, needed, |out| {
                     self.vertex(block, args[0], temporaries, left, out);
                     out.extend([" ", sign, " "]);
@@ -203,7 +213,7 @@ impl Program<'_> {
     /// Puts the equations for `true` and `false` back in place. No `Bool` is stuck here.
     fn branch(
         &mut self,
-        block: &Block<'_>,
+        block: &GraphText<'_>,
         index: usize,
         temporaries: &mut usize,
         needed: u8,

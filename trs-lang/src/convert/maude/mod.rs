@@ -4,7 +4,7 @@ mod flat;
 mod natives;
 
 use super::formats::{add_rules, signature};
-use super::names::{Kind, Spelling};
+use super::names::{Kind, Naming};
 use super::prepare::has_builtins;
 use super::renamed::Renamed;
 use super::{Lines, Results};
@@ -40,7 +40,7 @@ pub(super) fn print(mut system: System, results: Results, notes: &mut Vec<String
         _ if has_unequal => (Some("TRUTH"), &["Bool"], TRUTH.to_vec()),
         _ => (None, &[], Vec::new()),
     };
-    let spelling = Spelling {
+    let spelling = Naming {
         // An underscore would mark the place of an argument.
         allows: |c| c.is_alphanumeric() || c == '\'',
         joiner: '-',
@@ -51,7 +51,7 @@ pub(super) fn print(mut system: System, results: Results, notes: &mut Vec<String
         },
         reserved_sorts: &[sorts, &KEYWORDS, &["Done"]].concat(),
         reserved: &[&symbols[..], &KEYWORDS].concat(),
-        ..Spelling::ANY
+        ..Naming::ANY
     };
     let mut renamed = Renamed::new(system, &spelling, notes);
     renamed.system.big_numbers_to_constants();

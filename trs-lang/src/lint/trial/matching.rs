@@ -1,14 +1,14 @@
 //! Whether an equation applies, and whether a stuck term decided that.
 
-use super::{Bindings, Halt, Progress, Trial, Value};
+use super::{Halt, Rewriting, Substitution, TermId, Trial};
 use crate::{Builtin, ExprRef, Head, Premise};
 
 /// A condition of one of the file's rules held or failed only because a term was stuck.
 #[derive(Clone, Copy)]
-pub(crate) struct Doubt {
+pub(crate) struct Misjudged {
     pub rule: usize,
     pub holds: bool,
-    pub stuck: Value,
+    pub stuck: TermId,
 }
 
 /// How a normal form compares with another, or with a pattern.
@@ -17,11 +17,15 @@ pub(super) enum Likeness {
     Same,
     Different,
     /// They differ only where one has a head that says nothing of its value, as this part has.
-    Unclear(Value),
+    Unclear(TermId),
 }
 
 impl Trial<'_> {
-    pub(super) fn bind(&mut self, number: usize, args: &[Value]) -> Result<Option<Bindings>, Halt> {
+    pub(super) fn bind(
+        &mut self,
+        number: usize,
+        args: &[TermId],
+    ) -> Result<Option<Substitution>, Halt> {
         self.step()?;
         let equation = &self.core.equations[number];
         let (mut bindings, lhs) = (vec![None; equation.variables], equation.lhs.root());
@@ -45,7 +49,7 @@ impl Trial<'_> {
                 && let Some(stuck) = self.terms.stuck_part(part).filter(|_| equation.counts)
             {
                 let rule = number;
-                self.doubts.push(Doubt { rule, holds, stuck });
+                self.doubts.push(Misjudged { rule, holds, stuck });
             }
             if !holds {
                 return Ok(None);
@@ -59,8 +63,8 @@ impl Trial<'_> {
         &mut self,
         pattern: ExprRef<'_>,
         mut unread: usize,
-        mut values: Vec<Value>,
-        bindings: &mut Bindings,
+        mut values: Vec<TermId>,
+        bindings: &mut Substitution,
     ) -> Result<Likeness, Halt> {
         let (mut likeness, mut waits) = (Likeness::Same, false);
         while let Some(value) = values.pop() {
@@ -74,7 +78,7 @@ impl Trial<'_> {
                     Some(first) if first != value => return Ok(Likeness::Different),
                     _ => {}
                 },
-                _ if self.terms.progress(value) == Progress::Postponed => waits = true,
+                _ if self.terms.progress(value) == Rewriting::Postponed => waits = true,
                 wanted if wanted == head => {
                     unread += part.size() - 1;
                     values.extend(self.terms.args(value));
@@ -93,7 +97,7 @@ impl Trial<'_> {
     /// `tells` is whether a head tells its terms from those of the other heads that do.
     pub(super) fn compare(
         &mut self,
-        pair: [Value; 2],
+        pair: [TermId; 2],
         tells: impl Fn(&Self, Head) -> bool,
     ) -> Result<Likeness, Halt> {
         if pair.iter().any(|&side| self.terms.holds_postponed(side)) {
@@ -103,7 +107,7 @@ impl Trial<'_> {
         while let Some(pair @ [left, right]) = pending.pop() {
             self.step()?;
             let heads = pair.map(|side| self.terms.head(side));
-            let is_unclear = |side: &Value| !tells(self, self.terms.head(*side));
+            let is_unclear = |side: &TermId| !tells(self, self.terms.head(*side));
             if left == right {
                 continue;
             } else if let Some(part) = pair.into_iter().find(is_unclear) {

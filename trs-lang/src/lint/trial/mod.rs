@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 
 use crate::patterns::{Budget, Exhausted};
 use crate::{Builtin, Core, ExprRef, Graph, Head, deep};
-pub(super) use matching::Doubt;
-pub(super) use terms::{Terms, Value};
+pub(super) use matching::Misjudged;
+pub(super) use terms::{TermId, TermTable};
 
 /// Why a trial gave no value. It cannot go on after that.
 #[derive(Clone, Copy)]
@@ -30,28 +30,28 @@ impl From<Exhausted> for Halt {
 /// A vertex of the right-hand side of an equation, by the numbers of the two.
 pub(super) type Site = (usize, usize);
 
-type Bindings = Vec<Option<Value>>;
+type Substitution = Vec<Option<TermId>>;
 
 pub(super) struct Trial<'a> {
     core: &'a Core,
     budget: &'a mut Budget,
-    pub terms: Terms<'a>,
+    pub terms: TermTable<'a>,
     pub steps_left: usize,
     /// The equations being applied, the outermost first. After a halt, those that led to it.
     pub active: Vec<usize>,
-    pub doubts: Vec<Doubt>,
+    pub doubts: Vec<Misjudged>,
     /// The calls there are not made.
     pub lazy_sites: FxHashSet<Site>,
-    pub postponed: Vec<(Site, Value)>,
+    pub postponed: Vec<(Site, TermId)>,
 }
 
 /// How far the rewriting of a term has come.
 #[derive(Clone, Copy, PartialEq)]
-enum Progress {
+enum Rewriting {
     New,
     /// With the length that [`Trial::active`] then had.
     Begun(usize),
-    Done(Value),
+    Done(TermId),
     Postponed,
 }
 
@@ -64,7 +64,7 @@ impl<'a> Trial<'a> {
         Self {
             core,
             budget,
-            terms: Terms::new(is_stuck),
+            terms: TermTable::new(is_stuck),
             steps_left: Self::STEPS,
             active: Vec::new(),
             doubts: Vec::new(),
@@ -79,7 +79,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Of a term with no variables and nothing lazy.
-    pub fn normalise(&mut self, term: ExprRef<'_>) -> Result<Value, Halt> {
+    pub fn normalise(&mut self, term: ExprRef<'_>) -> Result<TermId, Halt> {
         let mut stack = Vec::new();
         for head in term.postfix() {
             let args = stack.split_off(stack.len() - self.core.arity_of(head));
@@ -88,29 +88,29 @@ impl<'a> Trial<'a> {
         Ok(stack[0])
     }
 
-    pub fn arguments(&mut self, call: ExprRef<'_>) -> Result<Vec<Value>, Halt> {
+    pub fn arguments(&mut self, call: ExprRef<'_>) -> Result<Vec<TermId>, Halt> {
         let args = call.args().into_iter();
         args.map(|arg| self.normalise(arg)).collect()
     }
 
-    pub fn call(&mut self, head: Head, args: Vec<Value>) -> Result<Value, Halt> {
+    pub fn call(&mut self, head: Head, args: Vec<TermId>) -> Result<TermId, Halt> {
         self.step()?;
         let (term, depth) = (self.terms.find(head, &args), self.active.len());
         match self.terms.progress(term) {
-            Progress::Done(result) => return Ok(result),
-            Progress::Begun(depth) => return Err(Halt::Repeats(depth)),
-            _ => self.terms.advance(term, Progress::Begun(depth)),
+            Rewriting::Done(result) => return Ok(result),
+            Rewriting::Begun(depth) => return Err(Halt::Repeats(depth)),
+            _ => self.terms.advance(term, Rewriting::Begun(depth)),
         }
         let result = match deep(|| self.rewrite(head, &args)) {
             Err(Halt::Waits) => self.terms.postpone(head, args),
             result => result?.unwrap_or(term),
         };
         self.active.truncate(depth);
-        self.terms.advance(term, Progress::Done(result));
+        self.terms.advance(term, Rewriting::Done(result));
         Ok(result)
     }
 
-    fn rewrite(&mut self, head: Head, args: &[Value]) -> Result<Option<Value>, Halt> {
+    fn rewrite(&mut self, head: Head, args: &[TermId]) -> Result<Option<TermId>, Halt> {
         match (head.builtin(), head.symbol()) {
             (Some(Builtin::Numeral), _) => Err(Halt::TooLong),
             (Some(operation), _) if operation.is_native() => self.native(operation, args),
@@ -127,7 +127,7 @@ impl<'a> Trial<'a> {
     }
 
     /// The normal form that `equation` leads to, if it applies to these arguments.
-    pub fn apply(&mut self, equation: usize, args: &[Value]) -> Result<Option<Value>, Halt> {
+    pub fn apply(&mut self, equation: usize, args: &[TermId]) -> Result<Option<TermId>, Halt> {
         self.active.push(equation);
         let rhs = &self.core.equations[equation].rhs;
         let result = match self.bind(equation, args)? {
@@ -138,12 +138,12 @@ impl<'a> Trial<'a> {
         Ok(result)
     }
 
-    pub fn applies(&mut self, equation: usize, args: &[Value]) -> Result<bool, Halt> {
+    pub fn applies(&mut self, equation: usize, args: &[TermId]) -> Result<bool, Halt> {
         Ok(self.bind(equation, args)?.is_some())
     }
 
     /// The first of `equations` that applies.
-    pub fn choose(&mut self, equations: &[usize], args: &[Value]) -> Result<Option<usize>, Halt> {
+    pub fn choose(&mut self, equations: &[usize], args: &[TermId]) -> Result<Option<usize>, Halt> {
         for &equation in equations {
             if self.applies(equation, args)? {
                 return Ok(Some(equation));
@@ -157,9 +157,9 @@ impl<'a> Trial<'a> {
         &mut self,
         term: &Graph,
         owner: Option<usize>,
-        bindings: &Bindings,
-    ) -> Result<Value, Halt> {
-        let mut values: Vec<Value> = Vec::new();
+        bindings: &Substitution,
+    ) -> Result<TermId, Halt> {
+        let mut values: Vec<TermId> = Vec::new();
         for (index, vertex) in term.vertices().iter().enumerate() {
             let args = vertex.args.iter().map(|&arg| values[arg]).collect();
             let site = owner.map(|equation| (equation, index));

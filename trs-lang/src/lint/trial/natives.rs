@@ -4,13 +4,13 @@ use trs_kernels::Term;
 use trs_kernels::native::{is_defined, on_numbers};
 
 use super::matching::Likeness;
-use super::{Halt, Trial, Value};
+use super::{Halt, TermId, Trial};
 use crate::number::Small;
 use crate::{Builtin, Head};
 
 impl Trial<'_> {
     /// Nothing if the call is stuck.
-    pub(super) fn native(&mut self, op: Builtin, args: &[Value]) -> Result<Option<Value>, Halt> {
+    pub(super) fn native(&mut self, op: Builtin, args: &[TermId]) -> Result<Option<TermId>, Halt> {
         let pair = [args[0], args[args.len() - 1]];
         let verdict = |holds| Head::from(if holds { Builtin::True } else { Builtin::False });
         let result = match pair.map(|arg| self.terms.head(arg)) {
