@@ -1,5 +1,5 @@
 //! From rules to decision trees, and from there to bytecode and Rust source.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod calls;
 mod driver;

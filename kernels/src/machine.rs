@@ -71,12 +71,6 @@ pub trait Machine: Sized {
         }
     }
 
-    /// Makes the interpreter's nested call. A machine that does not watch the stack gives it room.
-    #[inline(always)]
-    fn nest(&mut self, call: impl FnOnce(&mut Self) -> Term) -> Term {
-        call(self)
-    }
-
     /// Says that the step is about to defer its own call again, because only the host can make it.
     /// The machine should soon let the host make all such calls that are ready.
     #[inline(always)]

@@ -8,7 +8,6 @@ use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashSet;
 use trs_kernels::{Bounds, DEFER_WORDS, Meter, Symbol};
 
-use crate::interpreter::makes_node;
 use crate::tree::{Block, Function, Op, Purpose, Reg, Stmt};
 use crate::{Program, Variant};
 use trs_lang::Role;
@@ -90,7 +89,7 @@ impl<'a> Plan<'a> {
         let nodes = functions.map(|function| {
             function
                 .body
-                .heaviest_path(0, &|stmt| makes_node(stmt).into())
+                .heaviest_path(0, &|stmt| stmt.makes_node().into())
         });
         Bounds {
             arity,

@@ -91,10 +91,9 @@ impl Folder {
                             rewrites: 0,
                             gave_up: false,
                         };
-                        let term = deep(|| {
-                            self.interpreter
-                                .apply(&mut machine, symbol, |index| args[index])
-                        });
+                        let term = self
+                            .interpreter
+                            .apply(&mut machine, symbol, |index| args[index]);
                         self.words -= allowed - machine.words;
                         (!machine.gave_up && !term.has_node()).then_some((term, machine.rewrites))
                     })
@@ -128,10 +127,6 @@ impl Machine for Scratch {
     fn defer(&mut self, _: Place, _: Symbol, _: &[Term]) -> Term {
         self.gave_up = true;
         Term::pending(0)
-    }
-
-    fn nest(&mut self, call: impl FnOnce(&mut Self) -> Term) -> Term {
-        deep(|| call(self))
     }
 
     fn may_run(&mut self, _: &mut Meter, words: u32) -> bool {

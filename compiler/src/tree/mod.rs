@@ -252,6 +252,12 @@ impl Stmt {
         }
     }
 
+    /// Whether it takes a node of the paper's store, in a plain program.
+    pub fn makes_node(&self) -> bool {
+        self.op()
+            .is_some_and(|op| !matches!(op, Op::Arg { .. } | Op::Copy(_)))
+    }
+
     pub fn is_exit(&self) -> bool {
         matches!(self, Self::Repeat(_) | Self::Return(_) | Self::Unreachable)
     }
