@@ -18,7 +18,10 @@ pub enum Shortcut {
     ClosedForms,
     Loops,
     DeadCode,
+    SameHandle,
     Tables,
+    Parts,
+    NoTreeChains,
     Unboxed,
 }
 
@@ -39,7 +42,10 @@ impl Shortcut {
         "closed_forms",
         "loops",
         "dead_code",
+        "same_handle",
         "tables",
+        "parts",
+        "no_tree_chains",
         "unboxed",
     ];
 }

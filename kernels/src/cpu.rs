@@ -8,6 +8,7 @@
 use core::hint::cold_path;
 use core::ptr;
 
+use crate::difference::first_difference;
 use crate::native::{self, Shapes};
 use crate::{Builtin, DEFER_WORDS, Machine, Meter, Metered, Place, RuleSet, Symbol, Term};
 
@@ -95,6 +96,9 @@ pub fn stack_pointer() -> usize {
     address
 }
 
+/// The most nodes that a comparison reads before it asks the host.
+const COMPARED_NODES: u32 = 256;
+
 /// How far an address is shifted in a handle, given that its low bits are zero.
 const ADDRESS_SHIFT: u32 = Term::PAYLOAD_SHIFT - size_of::<Term>().trailing_zeros();
 
@@ -110,6 +114,32 @@ impl Cpu {
     pub unsafe fn new(state: &mut State) -> &mut Self {
         // SAFETY: `Cpu` is transparent.
         unsafe { &mut *ptr::from_mut(state).cast() }
+    }
+
+    /// Most terms that rules compare are small, and the way to the host is long.
+    #[cold]
+    #[inline(never)]
+    fn compare<const IS_IDENTITY: bool>(
+        &mut self,
+        mut meter: Meter,
+        shapes: Shapes<'_>,
+        op: Builtin,
+        left: Term,
+        right: Term,
+    ) -> Metered {
+        let (op, pair, mut nodes) = (
+            if IS_IDENTITY { Builtin::Identical } else { op },
+            [left, right],
+            COMPARED_NODES,
+        );
+        if IS_IDENTITY || !left.is_pending() && !right.is_pending() {
+            let difference = first_difference(self, shapes, op, pair, false, &mut nodes);
+            self.may_run(&mut meter, COMPARED_NODES - nodes);
+            if let Some(result) = difference.and_then(|it| it.verdict(shapes, op, pair)) {
+                return Metered(result, meter);
+            }
+        }
+        self.ask(meter, op, left, right)
     }
 
     #[cold]
@@ -208,7 +238,14 @@ impl Machine for Cpu {
             Some(result) => result,
             None => {
                 let [left, right] = native::operands(args);
-                self.ask(*meter, op, left, right).keep(meter)
+                match op {
+                    Builtin::Identical => self.compare::<true>(*meter, shapes, op, left, right),
+                    _ if op.is_comparison() => {
+                        self.compare::<false>(*meter, shapes, op, left, right)
+                    }
+                    _ => self.ask(*meter, op, left, right),
+                }
+                .keep(meter)
             }
         }
     }

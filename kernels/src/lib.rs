@@ -5,6 +5,7 @@ mod attempt;
 mod builtin;
 mod chain;
 pub mod cpu;
+mod difference;
 pub mod gpu;
 mod machine;
 mod meter;

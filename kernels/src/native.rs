@@ -5,12 +5,12 @@
 
 use core::cmp::Ordering;
 
+use crate::difference::first_difference;
 use crate::{Builtin, Machine, Place, Symbol, Term};
 
-/// The most nodes that a device compares, and the most pairs that it puts off meanwhile. Shared
-/// terms can be exponentially larger as trees, which only the host has the memory to see through.
+/// The most nodes that a device compares. Shared terms
+/// can be exponentially larger as trees, which only the host has the memory to see through.
 const COMPARED_NODES: u32 = 1 << 14;
-const PAIRS_PUT_OFF: usize = 24;
 
 /// What comparisons need to know of a symbol.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +18,7 @@ const PAIRS_PUT_OFF: usize = 24;
 pub struct Shape(pub u32);
 
 impl Shape {
-    const FREE: u32 = 1 << 31;
+    pub(crate) const FREE: u32 = 1 << 31;
     const FREE_INSIDE: u32 = 1 << 30;
 
     /// `free`: `==` tells terms with this head from those with another such. `free_inside`: so it
@@ -28,12 +28,12 @@ impl Shape {
     }
 
     #[inline(always)]
-    const fn arity(self) -> usize {
+    pub(crate) const fn arity(self) -> usize {
         (self.0 & (Self::FREE_INSIDE - 1)) as usize
     }
 
     #[inline(always)]
-    const fn has(self, flag: u32) -> bool {
+    pub(crate) const fn has(self, flag: u32) -> bool {
         self.0 & flag != 0
     }
 }
@@ -50,7 +50,7 @@ impl<'a> Shapes<'a> {
 
     /// A check that panics would cost a device a call.
     #[inline(always)]
-    fn of(self, term: Term) -> Shape {
+    pub(crate) fn of(self, term: Term) -> Shape {
         self.0
             .get(term.head().index())
             .map_or(Shape(0), |shape| *shape)
@@ -58,7 +58,7 @@ impl<'a> Shapes<'a> {
 
     /// The result of a comparison, if its first difference is this pair and is plain to see.
     #[inline(always)]
-    fn decide(self, op: Builtin, pair: [Term; 2], operands: [Term; 2]) -> Option<Term> {
+    pub(crate) fn decide(self, op: Builtin, pair: [Term; 2], operands: [Term; 2]) -> Option<Term> {
         let [left, right] = pair;
         let (one, other) = (self.of(left), self.of(right));
         if left.is_small() && right.is_small() {
@@ -96,17 +96,18 @@ pub fn operands(args: &[Term]) -> [Term; 2] {
     [args[0], args[args.len() - 1]]
 }
 
-/// The result of a native operation, if the handles alone give it. The arguments may be pending.
+/// The result of a native operation, if the handles alone give it. The arguments may be pending,
+/// but for those of [`Builtin::Identical`].
 #[inline(always)]
 pub fn small(shapes: Shapes<'_>, op: Builtin, args: &[Term]) -> Option<Term> {
     let pair @ [left, right] = operands(args);
     if op != Builtin::Identical && Term(left.0 | right.0).is_small() {
         return on_numbers(op, left, right);
     }
-    if !op.is_comparison() || Term(left.0 | right.0).is_pending() {
-        None
-    } else if op == Builtin::Identical {
+    if op == Builtin::Identical {
         left.shallow_equal(right).map(Term::verdict)
+    } else if !op.is_comparison() || Term(left.0 | right.0).is_pending() {
+        None
     } else if left == right {
         Some(ordered(op, Ordering::Equal, pair))
     } else if matches!(op, Builtin::Equal | Builtin::NotEqual) {
@@ -241,18 +242,12 @@ pub fn step<M: Machine>(
         on_numbers(op, left, right)
     } else if op.is_comparison() {
         // Going the other way round suits a term that nests in its first argument.
-        let mut walked = first_difference(m, shapes, pair, false);
+        let mut walked = first_difference(m, shapes, op, pair, false, &mut { COMPARED_NODES });
         if walked.is_none() && op as u32 <= Builtin::NotEqual as u32 {
-            walked = first_difference(m, shapes, pair, true);
+            walked = first_difference(m, shapes, op, pair, true, &mut { COMPARED_NODES });
         }
         is_stuck &= walked.is_some();
-        match walked {
-            None => None,
-            Some(Difference::None) => Some(ordered(op, Ordering::Equal, pair)),
-            Some(_) if op == Builtin::Identical => Some(Term::FALSE),
-            Some(Difference::UnderFree(at)) => shapes.decide(op, at, pair),
-            Some(Difference::Elsewhere) => None,
-        }
+        walked.and_then(|difference| difference.verdict(shapes, op, pair))
     } else {
         None
     };
@@ -270,51 +265,4 @@ fn give_up<M: Machine>(m: &mut M, symbol: Symbol, args: &[Term], is_stuck: bool)
     }
     m.ask_host();
     m.defer(Place::Root, symbol, args)
-}
-
-enum Difference {
-    None,
-    /// Only free constructors have been entered on the way to this pair.
-    UnderFree([Term; 2]),
-    Elsewhere,
-}
-
-/// Unless the terms are too large for a device to tell.
-#[inline(always)]
-fn first_difference<M: Machine>(
-    m: &mut M,
-    shapes: Shapes<'_>,
-    terms: [Term; 2],
-    from_the_right: bool,
-) -> Option<Difference> {
-    let (mut later, mut waiting) = ([terms; PAIRS_PUT_OFF], 1);
-    let (mut all_free, mut nodes) = (true, 0);
-    while waiting > 0 {
-        waiting -= 1;
-        let pair @ [left, right] = *later.get(waiting)?;
-        if left.shallow_equal(right).is_some_and(|equal| !equal) {
-            return Some(if all_free {
-                Difference::UnderFree(pair)
-            } else {
-                Difference::Elsewhere
-            });
-        }
-        let (shape, head) = (shapes.of(left), left.head());
-        (all_free, nodes) = (all_free & shape.has(Shape::FREE), nodes + 1);
-        let mut left_over = if left == right { 0 } else { shape.arity() };
-        while left_over > 0 {
-            left_over -= 1;
-            let index = if from_the_right {
-                shape.arity() - 1 - left_over
-            } else {
-                left_over
-            };
-            let args = [m.arg(left, head, index), m.arg(right, head, index)];
-            if args[0] != args[1] {
-                *later.get_mut(waiting).filter(|_| nodes < COMPARED_NODES)? = args;
-                waiting += 1;
-            }
-        }
-    }
-    Some(Difference::None)
 }

@@ -28,6 +28,7 @@ pub const CORE: Group = Group {
 mod attempt;
 mod builtin;
 mod chain;
+mod difference;
 mod machine;
 mod meter;
 pub mod native;
@@ -39,6 +40,7 @@ pub use {attempt::*, builtin::*, chain::*, machine::*, meter::*, packing::*, ter
         "attempt.rs",
         "builtin.rs",
         "chain.rs",
+        "difference.rs",
         "machine.rs",
         "meter.rs",
         "native.rs",

@@ -26,6 +26,8 @@ pub struct Facts {
     pub direct: bool,
     /// Whether the result can be pending.
     pub may_defer: bool,
+    /// Whether a call of it leads to a function that is not direct.
+    pub nests: bool,
     /// What one round asks for.
     pub words: u32,
     size: usize,
@@ -66,6 +68,9 @@ impl<'a> Plan<'a> {
                     Purpose::Resume(_) | Purpose::ResumeShared(_) | Purpose::LongSide(_)
                 )
                 && facts.size <= DIRECT_SIZE;
+            // A callee that closes a cycle has no facts yet, and is not direct.
+            let nests = |callee: &Symbol| !plan.facts(*callee).direct || plan.facts(*callee).nests;
+            facts.nests = !facts.direct || function.body.callees().iter().any(nests);
             plan.facts[symbol.index()] = facts;
         }
         plan
@@ -161,6 +166,7 @@ impl<'a> Plan<'a> {
         let words = path.div_ceil(STATEMENTS_A_WORD) + if chained { deferred(4) } else { 0 };
         Facts {
             direct: false,
+            nests: true,
             may_defer,
             words: narrow(words),
             size,

@@ -36,8 +36,13 @@ pub fn run(program: &mut Program) {
             .expect("it is defined")
             .body
             .clone();
+        // Where recursion takes a frame anyway, a chain only adds to what each frame saves.
+        let is_own = |stmt: &&Stmt| matches!(stmt.op(), Some(Op::Call(callee, _)) if recursion[callee.index()] == recursion[symbol.index()]);
+        let mut branches = false;
+        body.each_block(&mut |block| branches |= block.iter().filter(is_own).count() > 1);
         Looper {
             program,
+            chains: !branches || !program.takes(crate::Shortcut::NoTreeChains),
             recursion: &recursion,
             tails: &tails,
             sizes: &sizes,
@@ -130,6 +135,7 @@ fn tail_call(program: &Program, recursion: &[usize], block: &Block) -> Option<Ta
 
 struct Looper<'a> {
     program: &'a Program,
+    chains: bool,
     recursion: &'a [usize],
     tails: &'a [usize],
     sizes: &'a [usize],
@@ -148,7 +154,9 @@ impl Looper<'_> {
         else {
             return;
         };
-        if self.tails[callee.index()] != self.tails[self.path[0].index()] {
+        if self.tails[callee.index()] != self.tails[self.path[0].index()]
+            || spine.len() > 1 && !self.chains
+        {
             return;
         }
         let function = self

@@ -1,5 +1,6 @@
 //! One decision tree as a Rust function.
 
+mod parts;
 mod value;
 
 use rustc_hash::FxHashSet;
@@ -9,8 +10,8 @@ use super::fragments::Locals;
 use super::plan::Facts;
 use super::writer::{Writer, list};
 use super::{Module, table};
-use crate::Variant;
 use crate::tree::{Block, Function, Move, Op, Purpose, Reg, Stmt, Test, deep};
+use crate::{Shortcut, Variant};
 
 pub struct FunctionWriter<'a> {
     module: &'a Module<'a>,
@@ -24,6 +25,8 @@ pub struct FunctionWriter<'a> {
     names: Locals,
     /// The registers that may be pending here. No other is checked.
     pending: FxHashSet<Reg>,
+    /// Those that are still to be written, if the function is split.
+    parts: Option<Vec<parts::Part>>,
 }
 
 impl<'a> FunctionWriter<'a> {
@@ -40,6 +43,13 @@ impl<'a> FunctionWriter<'a> {
             }
         });
         let facts = module.plan.facts(symbol);
+        // A count that is shared is no term, and could not be passed.
+        let is_split = module.program.takes(Shortcut::Parts)
+            && module.program.is_common(symbol)
+            && !facts.direct
+            && first_hole.is_none()
+            && !function.body.any(|stmt| matches!(stmt, Stmt::Recount(_)))
+            && module.plan.has_parts(&function.body);
         Self {
             module,
             out,
@@ -50,6 +60,7 @@ impl<'a> FunctionWriter<'a> {
             first_hole,
             names: Locals::new(&function.params),
             pending: FxHashSet::default(),
+            parts: is_split.then(Vec::new),
         }
         .function();
     }
@@ -75,7 +86,7 @@ impl<'a> FunctionWriter<'a> {
         }
         if self.facts.is_tiny() {
             self.out.line("#[inline(always)]");
-        } else if self.facts.direct {
+        } else if self.facts.direct || self.parts.is_some() {
             self.out.line("#[inline]");
         }
         let name = self.module.names.function(self.symbol);
@@ -100,6 +111,7 @@ impl<'a> FunctionWriter<'a> {
             self.out.close();
         }
         self.out.close();
+        self.write_parts();
         if self.mops_up {
             self.out.line("");
             self.out.comment(
@@ -131,8 +143,12 @@ impl<'a> FunctionWriter<'a> {
 
     fn block(&mut self, block: &Block) {
         let mut awaited = Vec::new();
-        for stmt in block.iter() {
+        for (index, stmt) in block.iter().enumerate() {
             match stmt {
+                _ if self.parts.is_some() && self.module.plan.starts_part(stmt) => {
+                    self.call_part(&block[index..]);
+                    break;
+                }
                 Stmt::Let(reg, op) => self.assign(*reg, op),
                 Stmt::Switch {
                     on,

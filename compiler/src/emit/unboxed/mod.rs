@@ -63,14 +63,9 @@ impl Unboxed {
         };
         let mut symbols: Vec<_> = program.symbols().collect();
         symbols.retain(|&symbol| {
-            let has_sorts = match program.purpose(symbol) {
-                Some(Purpose::Rules) => program.core.decl(symbol).sort != SortId::ANY,
-                purpose => matches!(
-                    purpose,
-                    Some(Purpose::Accumulate(_) | Purpose::AddSuccessors(_))
-                ),
-            };
-            has_sorts && program.takes(Shortcut::Unboxed)
+            program.takes(Shortcut::Unboxed)
+                && program.is_common(symbol)
+                && program.function(symbol).is_some()
         });
         let mut call_sites = vec![0; program.symbol_count()];
         for &caller in &symbols {
@@ -115,7 +110,12 @@ impl Unboxed {
 
     /// The facts of a function whose callees outside its cycle have been studied, if it qualifies.
     fn study(&self, program: &Program, symbol: Symbol, call_sites: usize) -> Option<Facts> {
-        let function = program.function(symbol)?;
+        let function = program
+            .function(symbol)
+            .filter(|function| match function.purpose {
+                Purpose::Rules => program.core.decl(symbol).sort != SortId::ANY,
+                purpose => matches!(purpose, Purpose::Accumulate(_) | Purpose::AddSuccessors(_)),
+            })?;
         let body = &function.body;
         let is_node =
             |symbol| program.is_constructor(symbol) && program.layout().is_always_boxed(symbol);

@@ -31,7 +31,8 @@ impl UnboxedWriter<'_> {
                 },
                 list(args, "", |reg| format!(", {}", self.names[reg]))
             ),
-            Op::Native(_, pair) => {
+            Op::Native(..) | Op::SameHandle(_) => {
+                let pair = op.uses();
                 let [left, right] = [0, 1].map(|side| &self.names[&pair[side]]);
                 match self.field(pair[0]) {
                     Some(_) => format!("({left} == {right}) as u64"),
