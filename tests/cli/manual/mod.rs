@@ -3,9 +3,12 @@
 //! A line that begins with `$ ` is a command, and the lines up to the next are its standard output
 //! and error. In those, `[..]` stands for any text and a line of `...` for any lines.
 
+mod links;
+mod mentions;
+
 use std::fs;
 use std::os::unix::fs::symlink;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::support::{Sandbox, project};
 
@@ -49,17 +52,28 @@ fn lines_fit(patterns: &[&str], lines: &[&str]) -> bool {
     }
 }
 
-/// Returns how many commands it ran.
-fn check(page: &Path) -> usize {
-    let text = fs::read_to_string(page).unwrap();
-    let examples = examples(&text);
+/// The README and each page of `docs/`, with its text.
+fn pages() -> impl Iterator<Item = (PathBuf, String)> {
+    let docs = fs::read_dir(project().join("docs")).unwrap();
+    let paths = docs
+        .map(|file| file.unwrap().path())
+        .chain([project().join("README.md")]);
+    let pages = paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    pages.map(|page| (page.clone(), fs::read_to_string(page).unwrap()))
+}
+
+/// It has the files that the pages speak of.
+fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
-    fs::create_dir(sandbox.path("docs")).unwrap();
-    symlink(
-        project().join("docs/tutorial"),
-        sandbox.path("docs/tutorial"),
-    )
-    .unwrap();
+    for folder in ["docs", "benches"] {
+        symlink(project().join(folder), sandbox.path(folder)).unwrap();
+    }
+    sandbox
+}
+
+/// Returns how many commands it ran.
+fn check(page: &Path, text: &str) -> usize {
+    let (examples, sandbox) = (examples(text), sandbox());
     for Example { command, output } in &examples {
         let script = command.replace("cargo run --release --", "trs");
         assert!(
@@ -78,15 +92,7 @@ fn check(page: &Path) -> usize {
 
 #[test]
 fn every_page_is_true() {
-    let folders = [project().to_owned(), project().join("docs")];
-    let files = folders
-        .iter()
-        .flat_map(|folder| fs::read_dir(folder).unwrap());
-    let commands: usize = files
-        .map(|file| file.unwrap().path())
-        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
-        .map(|page| check(&page))
-        .sum();
+    let commands: usize = pages().map(|(page, text)| check(&page, &text)).sum();
     assert!(commands >= 20, "only {commands} commands were found");
 }
 
