@@ -21,7 +21,7 @@ struct Dimension {
     write: fn(&mut dyn Write, usize) -> io::Result<()>,
 }
 
-const DIMENSIONS: [Dimension; 3] = [
+const DIMENSIONS: [Dimension; 4] = [
     Dimension {
         name: "bytes",
         usual: 10_000_000,
@@ -36,6 +36,11 @@ const DIMENSIONS: [Dimension; 3] = [
         name: "rules",
         usual: 1_000,
         write: many_rules,
+    },
+    Dimension {
+        name: "sorts",
+        usual: 3_000,
+        write: many_sorts,
     },
 ];
 
@@ -99,6 +104,15 @@ fn many_rules(out: &mut dyn Write, rules: usize) -> io::Result<()> {
         out,
         "sort List = struct F{functions}(List); input F0(Cons(K0, Nil));"
     )
+}
+
+/// A chain of sorts, each of which wraps the one before.
+fn many_sorts(out: &mut dyn Write, sorts: usize) -> io::Result<()> {
+    writeln!(out, "sort T0 = struct A | B | Flip(T0); eqn Flip(A) = B;")?;
+    for sort in 1..sorts {
+        writeln!(out, "sort T{sort} = struct N{sort} | W{sort}(T{});", sort - 1)?;
+    }
+    writeln!(out, "input W1(Flip(A));")
 }
 
 fn main() -> Fallible<()> {
