@@ -2,10 +2,15 @@
 //!
 //! No thread ever waits. A parent that cannot go on parks here, and the next child to come back
 //! takes it along. The mutex orders all that the two did to their heaps. The flags are only hints,
-//! read without the lock at each pause.
+//! read without the lock at each pause. `tests/loom` checks this under a weak memory model.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard};
+#[cfg(loom)]
+use loom::sync;
+#[cfg(not(loom))]
+use std::sync;
+
+use sync::atomic::{AtomicBool, Ordering::Relaxed};
+use sync::{Mutex, MutexGuard};
 
 pub struct Mailbox<Task> {
     contents: Mutex<Contents<Task>>,
