@@ -7,7 +7,7 @@ use trs_kernels::gpu::Kernels;
 use trs_kernels::gpu::paper::Paper;
 use trs_kernels::gpu::tuned::Tuned;
 use trs_kernels::source::{self, Group};
-use trs_lang::System;
+use trs_lang::{Expr, Openness, System};
 
 pub const GROUPS: [Group; 2] = [source::CORE, source::GPU];
 
@@ -44,12 +44,21 @@ impl KernelSource {
         }
     }
 
-    /// Every schedule. The paper's runs a plain program, and the tuned one any `variant`.
-    pub fn all(system: &System, variant: Variant) -> [Self; 2] {
-        [
-            Self::new::<Paper>(system, &Program::new(system, Variant::Plain)),
-            Self::new::<Tuned>(system, &Program::new(system, variant)),
-        ]
+    /// Every schedule, for the program that the rules need and for the one that the system's input
+    /// terms need. The paper's runs a plain program, and the tuned one any `variant`.
+    pub fn all(system: &System, variant: Variant) -> Vec<Self> {
+        let mut programs = vec![Openness::of_rules(system)];
+        let is_open = |term: &Expr| Openness::of_term(term.root()) == Openness::Open;
+        programs.extend(system.inputs.iter().any(is_open).then_some(Openness::Open));
+        programs.dedup();
+        let both = |openness| {
+            let program = |variant| Program::with(system, variant, openness);
+            [
+                Self::new::<Paper>(system, &program(Variant::Plain)),
+                Self::new::<Tuned>(system, &program(variant)),
+            ]
+        };
+        programs.into_iter().flat_map(both).collect()
     }
 
     pub fn mark(&self) -> Fingerprint {

@@ -111,7 +111,8 @@ pub fn read_file(path: &Path, source: &KernelSource) -> Result<String, Error> {
         None => Err(refusal("is not PTX")),
         Some(ptx) if source.is_in(&ptx) => Ok(ptx),
         Some(_) => Err(refusal(
-            "was made for other rules, other flags or another release of trs; \
+            "was made for other rules, other flags, another release of trs, or only for terms \
+             without numbers and variables; \
              make it anew with `trs emit FILE --as ptx`",
         )),
     }
