@@ -51,6 +51,27 @@ fn compact_kernels_run_and_launches_are_counted_as_the_device_counts_them() {
 
 #[test]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
+fn the_papers_store_takes_many_terms_and_leaves_big_numbers_to_the_host() {
+    let folder = Folder::new();
+    let rules = "map power: Nat -> Nat; var n: Nat;
+                 eqn power(n) = if(n == 0, 1, 3 * power(Int2Nat(n - 1)));";
+    fs::write(folder.path("rules.trs"), rules).unwrap();
+    let terms: String = (0..40).map(|n| format!("-e power({n}) ")).collect();
+    let lines = run(&mut gpu(&folder, "paper", &terms)).success().out;
+    let results = lines
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap());
+    let results: Vec<serde_json::Value> = results.collect();
+    assert_eq!(results.len(), 40);
+    for (n, json) in (0..).zip(&results) {
+        assert_eq!(json["normal_form"], 3u64.pow(n).to_string());
+        assert_eq!(json["rewrites"], n + 1);
+    }
+    assert_eq!(results[39]["launches"], 0, "the first term has them all");
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
 fn a_full_device_is_a_limit() {
     let folder = Folder::new();
     for schedule in SCHEDULES {

@@ -4,8 +4,9 @@ use std::mem;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::paper::PaperRun;
 use super::tuned::{Settings, TunedRun};
-use super::{GpuRules, Session, paper};
+use super::{GpuRules, Session};
 use crate::engine::Normalise;
 use crate::{DeviceStats, Error, NormalForm, Outcome, Schedule, Snapshot, Watch};
 
@@ -18,84 +19,93 @@ impl Normalise for GpuRules {
     }
 
     fn normalise(&self, start: Snapshot, watch: &Watch) -> Result<Outcome, Error> {
-        match self.options.schedule {
-            Schedule::Paper => self.on_paper(&start, watch),
-            Schedule::Tuned => {
-                let outcome = self.on_tuned(&[start], watch)?.pop().flatten();
-                Ok(outcome.expect("a single term ends or fails"))
-            }
-        }
+        let outcome = self.on_device(&[start], watch)?.pop().flatten();
+        Ok(outcome.expect("a single term ends or fails"))
     }
 
     fn normalise_together(&self, starts: &[Snapshot], watch: &Watch) -> Vec<Option<Outcome>> {
-        let outcomes = match self.options.schedule {
-            Schedule::Tuned if starts.len() > 1 => self.on_tuned(starts, watch).ok(),
-            _ => None,
-        };
-        outcomes.unwrap_or_else(|| starts.iter().map(|_| None).collect())
+        let outcomes = (starts.len() > 1).then(|| self.on_device(starts, watch).ok());
+        (outcomes.flatten()).unwrap_or_else(|| starts.iter().map(|_| None).collect())
     }
 }
 
-/// Times include the copies to and from the device, but not its start.
+/// What a schedule has made of some terms.
+struct Harvest {
+    /// Each one's normal form, if it has ended, and its rewrites.
+    terms: Vec<(Option<NormalForm>, u64)>,
+    stats: DeviceStats,
+    /// With the copies to and from the device, but without its start.
+    time: Duration,
+}
+
 impl GpuRules {
-    fn on_paper(&self, start: &Snapshot, watch: &Watch) -> Result<Outcome, Error> {
-        let session = Session::new(self.paper(watch)?, &watch.limits)?;
-        let (program, clock) = (&self.program, Instant::now());
-        let (stress, mut stats) = (self.options.stress, DeviceStats::default());
-        // SAFETY: the module is made of this program, which is plain under this schedule.
-        let mut run =
-            |start: &_| unsafe { paper::run(&session, program, start, watch, stress, &mut stats) };
-        let mut end = run(start)?;
-        while end.root.is_pending() {
-            crate::native::perform_ready(&mut end, program, watch)?;
-            end = run(&end)?;
-        }
-        let normal_form = NormalForm::from_snapshot(Arc::clone(program), end);
-        Ok(self.outcome(normal_form, watch.rewrites(), clock.elapsed(), stats))
+    fn on_device(&self, starts: &[Snapshot], watch: &Watch) -> Result<Vec<Option<Outcome>>, Error> {
+        let Harvest {
+            terms,
+            mut stats,
+            mut time,
+        } = match self.options.schedule {
+            Schedule::Paper => self.on_paper(starts, watch),
+            Schedule::Tuned => self.on_tuned(starts, watch),
+        }?;
+        let outcome = |(normal_form, own): (Option<NormalForm>, u64)| {
+            // A single term may have had earlier stages.
+            let rewrites = if starts.len() == 1 {
+                watch.rewrites()
+            } else {
+                own
+            };
+            Some(Outcome {
+                normal_form: normal_form.filter(|_| !watch.is_past_limit(rewrites))?,
+                engine: self.options.engine,
+                rewrites,
+                seconds: mem::take(&mut time).as_secs_f64(),
+                compile_seconds: self.take_compile_time().as_secs_f64(),
+                device: Some(stats.take_for_term(own)),
+            })
+        };
+        Ok(terms.into_iter().map(outcome).collect())
     }
 
-    /// A limit that stops one of several terms leaves the outcomes of those that have ended.
-    fn on_tuned(&self, starts: &[Snapshot], watch: &Watch) -> Result<Vec<Option<Outcome>>, Error> {
+    fn on_paper(&self, starts: &[Snapshot], watch: &Watch) -> Result<Harvest, Error> {
+        let session = Session::new(self.paper(watch)?, &watch.limits)?;
+        let clock = Instant::now();
+        // SAFETY: the module is made of this program, which is plain under this schedule.
+        let mut run = unsafe { PaperRun::new(&session, &self.program, &self.options) };
+        spare_the_others(run.finish(starts, watch), starts)?;
+        let (terms, stats) = run.into_results();
+        let normal_form = |end| match self.options.wants_results {
+            true => NormalForm::from_snapshot(Arc::clone(&self.program), end),
+            false => NormalForm::discarded(Arc::clone(&self.program)),
+        };
+        let term = |(end, rewrites): (Option<_>, _)| (end.map(normal_form), rewrites);
+        Ok(Harvest {
+            terms: terms.into_iter().map(term).collect(),
+            stats,
+            time: clock.elapsed(),
+        })
+    }
+
+    fn on_tuned(&self, starts: &[Snapshot], watch: &Watch) -> Result<Harvest, Error> {
         let session = Session::new(self.tuned(watch)?, &watch.limits)?;
-        let (settings, clock) = (
-            Settings::new(session.device(), self.options.stress),
-            Instant::now(),
-        );
+        let settings = Settings::new(session.device(), self.options.stress);
+        let clock = Instant::now();
         // SAFETY: the module is made of this program.
         let mut run = unsafe { TunedRun::new(&session, &self.program, settings, starts, watch) }?;
-        match run.finish(watch) {
-            Err(Error::Limit(_)) if starts.len() > 1 => {}
-            ending => ending?,
-        }
+        spare_the_others(run.finish(watch), starts)?;
         let finished = run.finished(self.options.wants_results, watch)?;
-        let (mut time, mut stats) = (clock.elapsed(), run.stats());
-        let outcome = |(normal_form, rewrites): (Option<NormalForm>, u64)| {
-            let normal_form = normal_form.filter(|_| !watch.is_past_limit(rewrites))?;
-            Some(self.outcome(
-                normal_form,
-                rewrites,
-                mem::take(&mut time),
-                stats.take_for_term(rewrites),
-            ))
-        };
-        let outcomes = finished.into_iter().zip(run.rewrites()?).map(outcome);
-        Ok(outcomes.collect())
+        Ok(Harvest {
+            terms: finished.into_iter().zip(run.rewrites()?).collect(),
+            stats: run.stats(),
+            time: clock.elapsed(),
+        })
     }
+}
 
-    fn outcome(
-        &self,
-        normal_form: NormalForm,
-        rewrites: u64,
-        time: Duration,
-        stats: DeviceStats,
-    ) -> Outcome {
-        Outcome {
-            normal_form,
-            engine: self.options.engine,
-            rewrites,
-            seconds: time.as_secs_f64(),
-            compile_seconds: self.take_compile_time().as_secs_f64(),
-            device: Some(stats),
-        }
+/// A limit that stops one of several terms leaves the outcomes of those that have ended.
+fn spare_the_others(ending: Result<(), Error>, starts: &[Snapshot]) -> Result<(), Error> {
+    match ending {
+        Err(Error::Limit(_)) if starts.len() > 1 => Ok(()),
+        ending => ending,
     }
 }

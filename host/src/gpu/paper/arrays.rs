@@ -14,12 +14,17 @@ pub struct Arrays<'a> {
     /// The slots below this have been written.
     pub n: u32,
     pub arity: usize,
+    /// The slot of each term, in rising order.
+    pub roots: Vec<usize>,
     pub heads: Buffer<'a, u32>,
     pub args: Buffer<'a, u32>,
     pub nf: Buffer<'a, u8>,
     pub refcounts: Buffer<'a, u32>,
     pub args_checked: Buffer<'a, u32>,
     pub free_indices: Buffer<'a, u32>,
+    /// These two are empty if there is one term.
+    pub owners: Buffer<'a, u32>,
+    pub counts: Buffer<'a, u64>,
     nf_read: Buffer<'a, u8>,
     refcounts_read: Buffer<'a, u32>,
     control: Buffer<'a, Control>,
@@ -31,10 +36,14 @@ impl<'a> Arrays<'a> {
         session: &'a Session<'a, Paper>,
         arity: usize,
         n: usize,
+        roots: Vec<usize>,
         room: u32,
     ) -> Result<Self, Error> {
         let control = session.allocate(1)?;
-        let affordable = session.free_memory()? / slot_bytes(arity);
+        let has_owners = roots.len() > 1;
+        let mut counts = session.allocate(if has_owners { roots.len() } else { 0 })?;
+        counts.fill(0..counts.len(), 0)?;
+        let affordable = session.free_memory()? / slot_bytes(arity, has_owners);
         let capacity = n + (room as usize).min(affordable.saturating_sub(n) / 2);
         if capacity > max_slots(arity) {
             return Err(Error::Limit(Limit::DeviceMemory));
@@ -42,6 +51,9 @@ impl<'a> Arrays<'a> {
         Ok(Self {
             n: n as u32,
             arity,
+            roots,
+            counts,
+            owners: session.allocate(if has_owners { capacity } else { 0 })?,
             heads: session.allocate(capacity)?,
             args: session.allocate(capacity * arity)?,
             nf: session.allocate(capacity)?,
@@ -64,6 +76,8 @@ impl<'a> Arrays<'a> {
             refcounts_read: self.refcounts_read.global(),
             args_checked: self.args_checked.global(),
             free_indices: self.free_indices.global(),
+            owners: self.owners.global(),
+            counts: self.counts.global(),
             control: self.control.global(),
             n: self.n,
             capacity: self.heads.len() as u32,
@@ -108,7 +122,7 @@ impl<'a> Arrays<'a> {
         let (old, n) = (self.heads.len(), self.n as usize);
         // The arrays move one by one, so only the largest is ever held twice.
         let held_twice = size_of::<u32>() * self.arity.max(1);
-        let bytes = slot_bytes(self.arity);
+        let bytes = slot_bytes(self.arity, !self.owners.is_empty());
         let free = session.free_memory()?.saturating_sub(old * held_twice);
         // An eighth is left for the driver's rounding. If that leaves too little to be worth a
         // move, the allocation below fails, and so names the limit that is in the way.
@@ -133,14 +147,17 @@ impl<'a> Arrays<'a> {
         self.nf.grow(capacity, n)?;
         self.refcounts.grow(capacity, n)?;
         self.args_checked.grow(capacity, n)?;
+        if !self.owners.is_empty() {
+            self.owners.grow(capacity, n)?;
+        }
         self.free_indices.grow(capacity, 0)?;
         self.nf_read.grow(capacity, 0)?;
         self.refcounts_read.grow(capacity, 0)
     }
 }
 
-fn slot_bytes(arity: usize) -> usize {
-    (5 + arity) * size_of::<u32>() + 2 * size_of::<u8>()
+fn slot_bytes(arity: usize, has_owner: bool) -> usize {
+    (5 + arity + usize::from(has_owner)) * size_of::<u32>() + 2 * size_of::<u8>()
 }
 
 /// So many that an index fits 32 bits, and a count of references stays below `FREE` even if every

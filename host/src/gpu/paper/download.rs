@@ -1,4 +1,4 @@
-//! From the store to a snapshot. It keeps sharing, and does not recurse.
+//! From the store to snapshots. It keeps sharing, and does not recurse.
 
 use std::collections::VecDeque;
 
@@ -6,50 +6,52 @@ use trs_compiler::Program;
 use trs_kernels::gpu::paper::Immediate;
 use trs_kernels::{Symbol, Term};
 
-use super::ROOT;
 use super::arrays::Arrays;
 use crate::term::Allowance;
 use crate::{Error, Snapshot};
 
-/// The term at the root, as far as it has been rewritten.
+/// Each term as far as it has been rewritten, if it is wanted, and whether it is a normal form.
+/// `is_wanted` is asked with the latter.
 pub fn download(
     arrays: &Arrays<'_>,
     program: &Program,
+    is_wanted: &dyn Fn(bool) -> bool,
     allowance: &mut Allowance<'_>,
-) -> Result<Snapshot, Error> {
-    let (n, mut handles) = (arrays.n as usize, Vec::new());
-    allowance.reserve(&mut handles, n)?;
-    handles.resize(n, Term::HOLE);
+) -> Result<Vec<(Option<Snapshot>, bool)>, Error> {
+    let up_to_last_root = 0..arrays.roots.last().map_or(0, |last| last + 1);
+    let nf = arrays.nf.read(up_to_last_root)?;
     let mut reader = StoreReader {
         arrays,
         program,
         allowance,
-        heads: arrays.heads.read(0..n)?,
+        heads: Vec::new(),
+        nf: Vec::new(),
         rests: Vec::new(),
         args: Vec::new(),
-        handles,
+        handles: Vec::new(),
         unfinished: VecDeque::new(),
         words: 0,
         snapshot: Snapshot::default(),
     };
-    if arrays.nf.read(ROOT..ROOT + 1)? == [0] {
-        reader.read_calls(&arrays.nf.read(0..n)?)?;
-    }
-    reader.snapshot.root = reader.meet(ROOT)?;
-    reader.read_nodes()?;
-    Ok(reader.snapshot)
+    let read = |&root: &usize| {
+        let is_normal = nf[root] != 0;
+        let term = is_wanted(is_normal).then(|| reader.term(root, is_normal));
+        Ok((term.transpose()?, is_normal))
+    };
+    arrays.roots.iter().map(read).collect()
 }
 
-/// It copies an array from the device only when the term turns out to need it.
+/// It copies an array from the device only when a term turns out to need it.
 struct StoreReader<'a, 'w> {
     arrays: &'a Arrays<'a>,
     program: &'a Program,
     allowance: &'a mut Allowance<'w>,
     heads: Vec<u32>,
+    nf: Vec<u8>,
     /// The second words of immediates.
     rests: Vec<u32>,
     args: Vec<Vec<u32>>,
-    /// The handle of each slot that has been met.
+    /// The handle of each slot that has been met. No two terms share one.
     handles: Vec<Term>,
     /// The normal forms that have a handle, and wait for their node.
     unfinished: VecDeque<usize>,
@@ -59,10 +61,29 @@ struct StoreReader<'a, 'w> {
 }
 
 impl StoreReader<'_, '_> {
-    /// Gives each term that is not a normal form its call, after those that it waits for.
-    fn read_calls(&mut self, is_normal: &[u8]) -> Result<(), Error> {
+    fn term(&mut self, root: usize, is_normal: bool) -> Result<Snapshot, Error> {
+        if self.heads.is_empty() {
+            let n = self.arrays.n as usize;
+            self.heads = self.arrays.heads.read(0..n)?;
+            self.allowance.reserve(&mut self.handles, n)?;
+            self.handles.resize(n, Term::HOLE);
+        }
+        if !is_normal {
+            self.read_calls(root)?;
+        }
+        self.snapshot.root = self.meet(root)?;
+        self.read_nodes()?;
+        self.words = 0;
+        Ok(std::mem::take(&mut self.snapshot))
+    }
+
+    /// Gives each subterm that is not a normal form its call, after those that it waits for.
+    fn read_calls(&mut self, root: usize) -> Result<(), Error> {
+        if self.nf.is_empty() {
+            self.nf = self.arrays.nf.read(0..self.heads.len())?;
+        }
         // Each call on the way down, with the number of its arguments that have been visited.
-        let (mut path, mut args) = (vec![(ROOT, 0)], Vec::new());
+        let (mut path, mut args) = (vec![(root, 0)], Vec::new());
         while let Some((slot, visited)) = path.pop() {
             self.allowance.step(1)?;
             let symbol = Symbol(self.heads[slot]);
@@ -71,7 +92,7 @@ impl StoreReader<'_, '_> {
                 let arg = self.arg(slot, visited)?;
                 self.allowance.reserve(&mut path, 2)?;
                 path.push((slot, visited + 1));
-                if is_normal[arg] == 0 && self.handles[arg] == Term::HOLE {
+                if self.nf[arg] == 0 && self.handles[arg] == Term::HOLE {
                     path.push((arg, 0));
                 }
                 continue;

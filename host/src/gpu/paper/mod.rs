@@ -1,143 +1,157 @@
-//! The main loop of the paper's schedule.
+//! The host's half of the paper's schedule.
 
 mod arrays;
 mod download;
+mod sweeper;
 #[cfg(test)]
 mod tests;
 mod upload;
 
+use std::time::{Duration, Instant};
+
 use trs_compiler::Program;
-use trs_kernels::gpu::paper::{Control, Paper};
-use trs_kernels::{Bounds, RuleSet};
+use trs_kernels::gpu::paper::Paper;
 
-use self::arrays::Arrays;
 use self::download::download;
-use self::upload::upload;
+use self::sweeper::Sweeper;
 use super::Session;
+use crate::native::perform_ready;
 use crate::term::Allowance;
-use crate::{DeviceStats, Error, Interpreter, Snapshot, Watch};
+use crate::{DeviceStats, Error, Limit, Limits, Options, Snapshot, Watch};
 
-/// The whole term. It has a reference of its own, so that it is never collected.
-const ROOT: usize = 1;
 /// The store starts with room for this many slots beyond the input.
 const FIRST_ROOM: u32 = 1 << 12;
+/// How long past a limit the terms that had ended in time may take to come back.
+const GRACE: Duration = Duration::from_millis(500);
 
-/// Rewrites a term until it is a normal form, or has a call that only the host can make, and adds
-/// to `stats`. Under `stress` the store starts full.
-///
-/// # Safety
-/// The session runs the rule functions of `program`, which is plain, and `start` is a term of it.
-pub unsafe fn run(
-    session: &Session<'_, Paper>,
-    program: &Program,
-    start: &Snapshot,
-    watch: &Watch,
-    stress: bool,
-    stats: &mut DeviceStats,
-) -> Result<Snapshot, Error> {
-    let room = if stress { 0 } else { FIRST_ROOM };
-    let mut sweeper = Sweeper::new(session, program, start, room, watch)?;
-    while sweeper.sweep(watch)? {}
-    *stats = DeviceStats {
-        sweeps: stats.sweeps + sweeper.sweeps,
-        peak_nodes: stats.peak_nodes.max(u64::from(sweeper.arrays.n - 1)),
-        gpu_rewrites: stats.gpu_rewrites + sweeper.rewrites,
-        name: session.device().name().into(),
-        real: session.device().is_real(),
-        launches: session.launches(),
-    };
-    download(&sweeper.arrays, program, &mut Allowance::beside(0, watch))
-}
-
-struct Sweeper<'a> {
+/// Some terms on a device, each with a count of its own.
+pub struct PaperRun<'a> {
     session: &'a Session<'a, Paper>,
-    arrays: Arrays<'a>,
-    bounds: Bounds,
-    sweeps: u64,
-    rewrites: u64,
+    program: &'a Program,
+    options: &'a Options,
+    /// Where each last was on the host. A normal form that nobody wants is left empty.
+    terms: Vec<Option<Snapshot>>,
+    rewrites: Vec<u64>,
+    stats: DeviceStats,
 }
 
-impl<'a> Sweeper<'a> {
-    fn new(
+impl<'a> PaperRun<'a> {
+    /// # Safety
+    /// The session runs the rule functions of `program`, which is plain.
+    pub unsafe fn new(
         session: &'a Session<'a, Paper>,
-        program: &Program,
-        start: &Snapshot,
-        room: u32,
-        watch: &Watch,
-    ) -> Result<Self, Error> {
-        let bounds = Interpreter::new(program).bounds();
-        let mut arrays = upload(session, program, bounds.arity, start, room, watch)?;
-        arrays.reset_control(0..0)?;
-        Ok(Self {
+        program: &'a Program,
+        options: &'a Options,
+    ) -> Self {
+        Self {
             session,
-            arrays,
-            bounds,
-            sweeps: 0,
-            rewrites: 0,
-        })
-    }
-
-    /// One round of the main loop. Returns whether another should follow.
-    fn sweep(&mut self, watch: &Watch) -> Result<bool, Error> {
-        self.arrays.freeze_refcounts()?;
-        self.arrays.freeze_nf()?;
-        let frozen = self.arrays.store();
-        // SAFETY: the store is well formed, its read copies are taken, and the module was made from
-        // the program that gave it its arity and its terms.
-        unsafe { self.session.launch(Paper::DERIVE, frozen.n, &frozen) }?;
-        let report = self.arrays.read_control()?;
-        self.sweeps += 1;
-        self.rewrites += report.rewrites;
-        watch.count(report.rewrites)?;
-
-        let wanted = u64::from(frozen.n) + report.next_fresh;
-        self.arrays.n = wanted.min(frozen.capacity.into()) as u32;
-        if report.needs_host != 0 {
-            return Ok(false);
-        } else if wanted > frozen.capacity.into() {
-            self.make_room(watch)?;
-        } else if report.done == 0 {
-            self.arrays
-                .reset_control(free_list(report, frozen.capacity))?;
-            if report.garbage_collecting != 0 {
-                // SAFETY: as above. The slots that are new since then are left out.
-                unsafe {
-                    self.session
-                        .launch(Paper::COLLECT_FREE_INDICES, frozen.n, &frozen)
-                }?;
-            }
+            program,
+            options,
+            terms: Vec::new(),
+            rewrites: Vec::new(),
+            stats: DeviceStats {
+                name: session.device().name().into(),
+                real: session.device().is_real(),
+                ..DeviceStats::default()
+            },
         }
-        Ok(report.done == 0)
     }
 
-    /// Grows a store that has refused a thread, and collects what such threads left half built:
-    /// the next sweep would otherwise rewrite it. That is at most as deep as one step builds, with
-    /// its immediates.
-    fn make_room(&mut self, watch: &Watch) -> Result<(), Error> {
-        self.arrays.grow(self.session)?;
-        // Nobody is refused while the free list holds a slot.
-        self.arrays.reset_control(0..0)?;
-        let (store, mut freed) = (self.arrays.store(), 0);
-        for _ in 0..=self.bounds.nodes {
-            watch.check()?;
-            self.arrays.freeze_refcounts()?;
-            // SAFETY: the store is well formed, and the one read copy that this kernel needs is taken.
-            unsafe {
-                self.session
-                    .launch(Paper::COLLECT_FREE_INDICES, store.n, &store)
-            }?;
-            let before = std::mem::replace(&mut freed, self.arrays.read_control()?.next_free_end);
-            if freed == before {
-                break;
+    /// Rewrites terms of the program to their normal forms. Whenever the device meets a call that
+    /// only the host can make, they all come back for that.
+    pub fn finish(&mut self, starts: &[Snapshot], watch: &Watch) -> Result<(), Error> {
+        (self.terms, self.rewrites) = (vec![None; starts.len()], vec![0; starts.len()]);
+        let mut going = Vec::from_iter(0..starts.len());
+        while !going.is_empty() {
+            self.stay(&going, starts, watch)?;
+            let mut unfinished = Vec::new();
+            for index in going {
+                if let Some(term) = self.terms[index].as_mut().filter(|it| it.root.is_pending()) {
+                    perform_ready(term, self.program, watch)?;
+                    unfinished.extend(term.root.is_pending().then_some(index));
+                }
             }
+            going = unfinished;
         }
         Ok(())
     }
-}
 
-/// The positions that the free list holds after a sweep, starting in the first turn of the ring.
-fn free_list(report: Control, capacity: u32) -> std::ops::Range<u64> {
-    let len = report.next_free_end.saturating_sub(report.next_free_begin);
-    let begin = report.next_free_begin % u64::from(capacity);
-    begin..begin + len
+    /// For each term, its normal form if it has come back, and its rewrites.
+    pub fn into_results(self) -> (Vec<(Option<Snapshot>, u64)>, DeviceStats) {
+        let ended = |term: Option<Snapshot>| term.filter(|term| !term.root.is_pending());
+        let results = self.terms.into_iter().map(ended).zip(self.rewrites);
+        let stats = DeviceStats {
+            launches: self.session.launches(),
+            ..self.stats
+        };
+        (results.collect(), stats)
+    }
+
+    /// Takes some of the terms to the device and back.
+    fn stay(&mut self, going: &[usize], starts: &[Snapshot], watch: &Watch) -> Result<(), Error> {
+        let latest = |&index: &usize| self.terms[index].as_ref().unwrap_or(&starts[index]);
+        let terms = Vec::from_iter(going.iter().map(latest));
+        // Under stress the store starts full.
+        let room = if self.options.stress { 0 } else { FIRST_ROOM };
+        let mut sweeper = Sweeper::new(self.session, self.program, &terms, room, watch)?;
+        let is_alone = starts.len() == 1;
+        let ending = self.sweep(&mut sweeper, going, is_alone, watch);
+        let grace;
+        let watch = match ending {
+            Ok(()) => watch,
+            Err(Error::Limit(Limit::Time | Limit::Rewrites)) if !is_alone => {
+                grace = Watch::new(Limits {
+                    deadline: Some(Instant::now() + GRACE),
+                    ..watch.limits.clone()
+                });
+                &grace
+            }
+            Err(error) => return Err(error),
+        };
+        for (&index, rewrites) in going.iter().zip(sweeper.rewrites_of_each()?) {
+            self.rewrites[index] += rewrites;
+        }
+        self.stats.sweeps += sweeper.sweeps;
+        self.stats.gpu_rewrites += sweeper.rewrites;
+        self.stats.peak_nodes = self.stats.peak_nodes.max((sweeper.arrays.n - 1).into());
+        let is_wanted = |is_normal| match is_normal {
+            true => self.options.wants_results,
+            false => ending.is_ok(),
+        };
+        let mut allowance = Allowance::beside(0, watch);
+        let terms = download(&sweeper.arrays, self.program, &is_wanted, &mut allowance)?;
+        for (&index, (term, is_normal)) in going.iter().zip(terms) {
+            self.terms[index] = term.or_else(|| is_normal.then(Snapshot::default));
+        }
+        ending
+    }
+
+    /// The watch counts only for a term that is alone, as its limit is that of one term.
+    fn sweep(
+        &self,
+        sweeper: &mut Sweeper<'_>,
+        going: &[usize],
+        is_alone: bool,
+        watch: &Watch,
+    ) -> Result<(), Error> {
+        let most_before = self.rewrites.iter().copied().max().unwrap_or(0);
+        loop {
+            let before = sweeper.rewrites;
+            let goes_on = sweeper.sweep(watch)?;
+            watch.count(if is_alone {
+                sweeper.rewrites - before
+            } else {
+                0
+            })?;
+            if !is_alone && watch.is_past_limit(most_before + sweeper.rewrites) {
+                let mut each = going.iter().zip(sweeper.rewrites_of_each()?);
+                if each.any(|(&index, own)| watch.is_past_limit(self.rewrites[index] + own)) {
+                    return Err(Error::Limit(Limit::Rewrites));
+                }
+            }
+            if !goes_on {
+                return Ok(());
+            }
+        }
+    }
 }

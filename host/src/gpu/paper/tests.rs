@@ -7,10 +7,12 @@ use trs_kernels::Term;
 use trs_kernels::gpu::paper::{Control, FREE, Paper};
 use trs_lang::{Notation, System};
 
-use super::{Arrays, ROOT, Sweeper, download, free_list};
+use super::arrays::Arrays;
+use super::sweeper::free_list;
+use super::{PaperRun, Sweeper, download};
 use crate::gpu::{Device, Module, Session};
 use crate::term::Allowance;
-use crate::{Error, Interpreter, Limit, Limits, NormalForm, Snapshot, Watch};
+use crate::{Error, Interpreter, Limit, Limits, NormalForm, Options, Snapshot, Watch};
 
 const RULES: &str = "
 sort Nat = struct Zero | S(Nat) | Plus(Nat, Nat) | Times(Nat, Nat) | Max(Nat, Nat) | Ten | Up(Nat);
@@ -51,11 +53,27 @@ impl Bench {
     }
 
     fn download(&self, run: &Sweeper<'_>) -> Result<Snapshot, Error> {
-        download(
-            &run.arrays,
-            &self.program,
-            &mut Allowance::beside(0, &self.watch),
-        )
+        let mut allowance = Allowance::beside(0, &self.watch);
+        let mut terms = download(&run.arrays, &self.program, &|_| true, &mut allowance)?;
+        Ok(terms.remove(0).0.unwrap())
+    }
+
+    /// The normal form and the count of each input, as far as they end within `limits`.
+    fn together(&self, limits: Limits) -> Vec<Option<(String, u64)>> {
+        let session = Session::new(&self.module, &limits).unwrap();
+        let inputs = self.system.inputs.iter();
+        let starts = Vec::from_iter(inputs.map(|it| Snapshot::of_input(&self.program, it.root())));
+        let options = Options {
+            stress: true,
+            ..Options::default()
+        };
+        // SAFETY: the module is made of this plain program.
+        let mut run = unsafe { PaperRun::new(&session, &self.program, &options) };
+        let ending = run.finish(&starts, &Watch::new(limits));
+        let results = run.into_results().0;
+        assert_eq!(ending.is_ok(), results.iter().all(|it| it.0.is_some()));
+        let show = |(term, rewrites): (Option<_>, _)| Some((self.show(term?), rewrites));
+        results.into_iter().map(show).collect()
     }
 
     /// Sweeps from a full store to the end, and calls `after_sweep` on the way.
@@ -66,10 +84,11 @@ impl Bench {
     ) -> Result<String, Error> {
         let session = Session::new(&self.module, &Limits::with_max_memory(Some(max_memory)))?;
         let start = Snapshot::of_input(&self.program, self.system.inputs[0].root());
-        let mut run = Sweeper::new(&session, &self.program, &start, 0, &self.watch)?;
+        let mut run = Sweeper::new(&session, &self.program, &[&start], 0, &self.watch)?;
         while run.sweep(&self.watch)? {
             after_sweep(&run);
         }
+        self.watch.count(run.rewrites)?;
         Ok(self.show(self.download(&run)?))
     }
 
@@ -93,7 +112,7 @@ fn check_invariants(run: &Sweeper<'_>) {
     let args = (0..arrays.arity).map(|index| arrays.args.read(arrays.args_at(index)).unwrap());
     let args: Vec<_> = args.collect();
     let mut expected = vec![0; n];
-    (expected[0], expected[ROOT]) = (FREE, 1);
+    (expected[0], expected[arrays.roots[0]]) = (FREE, 1);
     let control = arrays.read_control().unwrap();
     let ring = arrays
         .free_indices
@@ -187,7 +206,7 @@ fn a_store_whose_indices_or_counts_could_pass_32_bits_is_refused() {
     let bench = Bench::new("Zero", 1);
     let session = Session::new(&bench.module, &Limits::default()).unwrap();
     for (arity, slots) in [(0, 1 << 32), (1, (1 << 32) - 1), (4, 1 << 30)] {
-        let refusal = Arrays::new(&session, arity, slots, 0).err();
+        let refusal = Arrays::new(&session, arity, slots, vec![1], 0).err();
         assert_eq!(refusal, Some(Error::Limit(Limit::DeviceMemory)));
     }
 }
@@ -200,8 +219,9 @@ fn a_term_can_leave_the_store_and_come_back_between_any_two_sweeps() {
     let session = Session::new(&bench.module, &Limits::default()).unwrap();
     let mut term = Snapshot::of_input(&bench.program, bench.system.inputs[0].root());
     while term.root.is_pending() {
-        let mut run = Sweeper::new(&session, &bench.program, &term, 64, &bench.watch).unwrap();
+        let mut run = Sweeper::new(&session, &bench.program, &[&term], 64, &bench.watch).unwrap();
         run.sweep(&bench.watch).unwrap();
+        bench.watch.count(run.rewrites).unwrap();
         term = bench.download(&run).unwrap();
     }
     assert_eq!(bench.show(term), expected);
@@ -218,6 +238,21 @@ fn numbers_and_built_in_constants_come_back_as_they_went() {
     let inner = term.push_node(cons, [Term::small(-1 << 44), Term::TRUE]);
     let waiting = term.push_call(cons, [Term::small(0), inner]);
     term.root = term.push_call(cons, [waiting, Term::small(7)]);
-    let run = Sweeper::new(&session, &bench.program, &term, 0, &bench.watch).unwrap();
+    let run = Sweeper::new(&session, &bench.program, &[&term], 0, &bench.watch).unwrap();
     assert_eq!(bench.download(&run).unwrap(), term);
+}
+
+#[test]
+fn terms_that_share_a_store_keep_their_own_counts_also_when_one_meets_a_limit() {
+    let inputs = "Again(Ten, Ten, Nil); input Zero; input Max(S(Zero), Zero)";
+    let ended = [("Nil", 123), ("Zero", 0), ("Max(S(Zero),Zero)", 3)];
+    let ended = ended.map(|(term, rewrites)| Some((term.to_owned(), rewrites)));
+    assert_eq!(Bench::new(inputs, 4).together(Limits::default()), ended);
+
+    let limits = Limits {
+        max_rewrites: Some(1000),
+        ..Limits::default()
+    };
+    let results = Bench::new(&format!("{inputs}; input Up(Zero)"), 4).together(limits);
+    assert_eq!(results, [&ended[..], &[None]].concat());
 }

@@ -18,6 +18,7 @@ pub fn step<R: RuleSet, const COMPACT: bool>(rules: &R, slots: Slots<'_>, redex:
         slots,
         redex,
         head,
+        owner: slots.owner(redex),
         rewrites: 0,
         refused: false,
     };
@@ -27,6 +28,9 @@ pub fn step<R: RuleSet, const COMPACT: bool>(rules: &R, slots: Slots<'_>, redex:
     }
     if is_immediate(result) || slot_of(result) != redex {
         copy_term(slots, result, redex);
+    }
+    if let Some(owner) = machine.owner.filter(|_| machine.rewrites > 0) {
+        slots.count_for(owner, machine.rewrites);
     }
     machine.rewrites
 }
@@ -67,6 +71,7 @@ struct PaperMachine<'a, const COMPACT: bool> {
     slots: Slots<'a>,
     redex: Slot,
     head: Symbol,
+    owner: Option<u32>,
     rewrites: u32,
     /// Whether the store had no slot to give. Nothing is written from then on.
     refused: bool,
@@ -115,6 +120,9 @@ impl<const COMPACT: bool> PaperMachine<'_, COMPACT> {
                 arity += 1;
             }
             self.slots.set_head(slot, symbol, arity, normal);
+            if let Some(owner) = self.owner.filter(|_| !normal) {
+                self.slots.set_owner(slot, owner);
+            }
         }
         slot.0.into()
     }

@@ -83,6 +83,11 @@ pub struct Store {
     /// For a term that is not a normal form: how many of its arguments are known to be.
     pub args_checked: Global<u32>,
     pub free_indices: Global<u32>,
+    /// For a term that is not a normal form: the input term that it is part of. With only one of
+    /// those, this and `counts` are the address of nothing.
+    pub owners: Global<u32>,
+    /// The rewrites of each input term.
+    pub counts: Global<u64>,
     pub control: Global<Control>,
     pub n: u32,
     pub capacity: u32,
@@ -279,6 +284,23 @@ impl Slots<'_> {
     fn free_list(self, position: u64) -> Global<u32> {
         let wrapped = position.checked_sub(self.store.capacity.into());
         self.store.free_indices.at(wrapped.unwrap_or(position))
+    }
+
+    /// The input term that a redex is part of, if there are several.
+    #[inline(always)]
+    pub fn owner(self, redex: Slot) -> Option<u32> {
+        let owners = self.store.owners;
+        (owners != Global::from_address(0)).then(|| unsafe { owners.at(redex.0).load() })
+    }
+
+    #[inline(always)]
+    pub fn set_owner(self, slot: Slot, owner: u32) {
+        unsafe { self.store.owners.at(slot.0).store(owner) }
+    }
+
+    #[inline(always)]
+    pub fn count_for(self, owner: u32, rewrites: u32) {
+        unsafe { self.store.counts.at(owner).fetch_add(rewrites.into()) };
     }
 
     /// The whole warp calls this at once, and makes one atomic addition. A step counts one rewrite

@@ -143,6 +143,8 @@ impl Arrays {
             refcounts_read: global(&mut self.refcounts_read),
             args_checked: global(&mut self.args_checked),
             free_indices: global(&mut self.free_indices),
+            owners: Global::default(),
+            counts: Global::default(),
             control: global(std::slice::from_mut(&mut self.control)),
         }
     }
