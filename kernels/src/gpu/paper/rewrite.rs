@@ -73,7 +73,7 @@ struct PaperMachine<'a, const COMPACT: bool> {
     head: Symbol,
     owner: Option<u32>,
     rewrites: u32,
-    /// Whether the store had no slot to give. Nothing is written from then on.
+    /// Whether the store had no slot to give. No term is begun from then on.
     refused: bool,
 }
 
@@ -95,6 +95,7 @@ impl<const COMPACT: bool> PaperMachine<'_, COMPACT> {
 
     #[inline(always)]
     fn make_inline(&mut self, place: Place, symbol: Symbol, args: &[Term], normal: bool) -> u64 {
+        let has_immediates = args.iter().any(|&arg| is_immediate(arg));
         let slot = match place {
             _ if self.refused => Slot::NONE,
             // No rule applies, so the term is a normal form as it stands.
@@ -103,7 +104,7 @@ impl<const COMPACT: bool> PaperMachine<'_, COMPACT> {
                 return self.redex.0.into();
             }
             // An immediate may be refused a slot, and the redex must then be as it was.
-            Place::Root if !args.iter().any(|&arg| is_immediate(arg)) => {
+            Place::Root if !has_immediates => {
                 self.slots.release_args(self.redex);
                 self.redex
             }
@@ -111,15 +112,18 @@ impl<const COMPACT: bool> PaperMachine<'_, COMPACT> {
         };
         self.refused = slot == Slot::NONE;
         if !self.refused {
-            let mut arity = 0;
-            for &arg in args {
-                let Some(arg) = self.give_slot(arg) else {
-                    break;
-                };
-                self.slots.set_arg(slot, arity, arg);
-                arity += 1;
+            // The second loop is small enough to be unrolled, which keeps `args` in registers.
+            if has_immediates {
+                for (index, &arg) in args.iter().enumerate() {
+                    let arg = self.give_slot(arg);
+                    self.slots.set_arg(slot, index, arg);
+                }
+            } else {
+                for (index, &arg) in args.iter().enumerate() {
+                    self.slots.set_arg(slot, index, slot_of(arg));
+                }
             }
-            self.slots.set_head(slot, symbol, arity, normal);
+            self.slots.set_head(slot, symbol, args.len(), normal);
             if let Some(owner) = self.owner.filter(|_| !normal) {
                 self.slots.set_owner(slot, owner);
             }
@@ -127,17 +131,19 @@ impl<const COMPACT: bool> PaperMachine<'_, COMPACT> {
         slot.0.into()
     }
 
+    /// If the store refuses, the term that is being made is garbage, and any live slot will do.
     #[inline(always)]
-    fn give_slot(&mut self, term: Term) -> Option<Slot> {
+    fn give_slot(&mut self, term: Term) -> Slot {
         if !is_immediate(term) {
-            return Some(slot_of(term));
+            return slot_of(term);
         }
         let slot = self.slots.get_new_index();
-        self.refused = slot == Slot::NONE;
-        (!self.refused).then(|| {
-            self.slots.set_immediate(slot, term);
-            slot
-        })
+        if slot == Slot::NONE {
+            self.refused = true;
+            return self.redex;
+        }
+        self.slots.set_immediate(slot, term);
+        slot
     }
 }
 
