@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use trs_compiler::{Program, Variant};
-use trs_host::gpu::tuned::{Settings, TunedRun};
+use trs_host::gpu::tuned::{TunedRun, TunedSettings};
 use trs_host::gpu::{Device, Module, Session};
 use trs_host::{Interpreter, Snapshot, Watch};
 
@@ -35,7 +35,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let device = Device::sim(0, false);
     let module = Module::of_rules(&device, Interpreter::new(&program));
     let session = Session::new(&module, &watch.limits)?;
-    let settings = Settings::new(&device, false);
+    let settings = TunedSettings::new(&device, false);
     // SAFETY: the module and the term are of this program.
     let mut run = unsafe { TunedRun::new(&session, &program, settings, &start, &watch)? };
     run.finish(&watch)?;

@@ -1,7 +1,7 @@
 //! What each GPU schedule asks of a device for one rewrite, as the emulator counts it.
 //!
-//! `tests/emulator/run cargo bench --bench traffic` takes the paper's three
-//! benchmarks. After `--`, it takes any files instead.
+//! `tests/emulator/run cargo bench --bench traffic` takes the paper's three benchmarks, and the
+//! systems of `benches/systems/wide`. After `--`, it takes any files instead.
 
 use std::error::Error;
 use std::process::Command;
@@ -10,47 +10,62 @@ use std::{env, fs};
 use serde_json::Value;
 
 const BENCHMARKS: [(&str, &str); 3] = [
-    ("merge-sort", "Sort(Down(Dec(5, 0)))"),
-    ("tree-merge-sort", "Tree(Dec(1, 2), Down(5))"),
-    ("transformation-tree", "Left(Dec(1, 2))"),
+    ("merge-sort", "Sort(Down(50))"),
+    ("tree-merge-sort", "Tree(12, Down(5))"),
+    ("transformation-tree", "Left(12)"),
 ];
+const WIDE: [&str; 4] = ["derivative", "matrices", "palindromes", "queens"];
 
-/// Each row's name and flags. Without shortcuts, the tuned schedule runs the paper's very code.
-const SCHEDULES: [(&str, &[&str]); 3] = [
+/// A row's name and flags.
+type Schedule = (&'static str, &'static [&'static str]);
+
+/// Without shortcuts, the tuned schedule runs the paper's very code.
+const SCHEDULES: [Schedule; 3] = [
     ("paper", &["--schedule", "paper"]),
     ("tuned, no shortcuts", &["--no-shortcuts"]),
     ("tuned", &[]),
 ];
-
-const SECTOR_BYTES: f64 = 32.0;
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Fallible<()> {
     let files: Vec<_> = env::args().skip(1).filter(|it| it != "--bench").collect();
     println!(
-        "| system | schedule | bytes a rewrite | warp instructions a rewrite \
-         | launches in 1,000 rewrites | warps at work |\n| --- | --- | --: | --: | --: | --: |"
+        "| system | schedule | sectors | DRAM sectors | warp instructions | launches in 1,000 \
+         | warps at work | collecting |\n| --- | --- | --: | --: | --: | --: | --: | --: |"
     );
     if files.is_empty() {
+        let root = env!("CARGO_MANIFEST_DIR");
         for (example, input) in BENCHMARKS {
-            let file = format!("{}/examples/{example}.trs", env!("CARGO_MANIFEST_DIR"));
-            print_rows(example, &[&file, "-e", input])?;
+            let file = format!("{root}/examples/{example}.trs");
+            print_rows(example, &[&file, "-e", input], &SCHEDULES)?;
+        }
+        for name in WIDE {
+            let file = format!("{root}/benches/systems/wide/{name}.trs");
+            print_rows(name, &[&file], &SCHEDULES[2..])?;
         }
     }
-    files.iter().try_for_each(|file| print_rows(file, &[file]))
+    files
+        .iter()
+        .try_for_each(|file| print_rows(file, &[file], &SCHEDULES))
 }
 
-fn print_rows(name: &str, arguments: &[&str]) -> Fallible<()> {
-    for (schedule, flags) in SCHEDULES {
+fn print_rows(name: &str, arguments: &[&str], schedules: &[Schedule]) -> Fallible<()> {
+    let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
+    for &(schedule, flags) in schedules {
         let (rewrites, report) = run(&[arguments, flags].concat())?;
-        let count = |key: &str| report[key].as_f64().unwrap_or(f64::NAN);
+        let count = |key: &str| number(&report[key]);
+        let kernels = report["kernels"].as_object().into_iter().flatten();
+        let collector = kernels.filter(|(name, _)| name.contains("collect"));
+        let collecting = collector.fold(0.0, |sum, (_, it)| sum + number(&it["span"]));
         println!(
-            "| {name} | {schedule} | {:.1} | {:.2} | {:.3} | {:.1} |",
-            count("sectors") * SECTOR_BYTES / rewrites,
+            "| {name} | {schedule} | {:.2} | {:.3} | {:.2} | {:.3} | {:.1} | {:.0}% |",
+            count("sectors") / rewrites,
+            count("dram_sectors") / rewrites,
             count("warp_instructions") / rewrites,
             count("launches") * 1000.0 / rewrites,
             count("warp_instructions") / count("span"),
+            100.0 * collecting / count("span"),
         );
     }
     Ok(())
@@ -62,7 +77,7 @@ fn run(arguments: &[&str]) -> Fallible<(f64, Value)> {
     let report = folder.path().join("report.json");
     let output = Command::new(env!("CARGO_BIN_EXE_trs"))
         .args(arguments)
-        .args(["--engine", "gpu", "--json", "--print", "none"])
+        .args(["--engine", "gpu", "--json", "--print", "size"])
         .env("EMULATOR_REPORT", &report)
         .output()?;
     if !output.status.success() {

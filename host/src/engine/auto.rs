@@ -27,7 +27,7 @@ impl Normalise for Auto {
     }
 
     fn normalise(&self, start: Snapshot, watch: &Watch) -> Result<Outcome, Error> {
-        let (OnBoth { host, gpu }, clock) = (&self.both, Instant::now());
+        let (OnBoth { host, gpu, .. }, clock) = (&self.both, Instant::now());
         let effort = || Effort {
             time: clock.elapsed(),
             rewrites: watch.rewrites(),

@@ -8,8 +8,8 @@ use trs_lang::System;
 
 use super::{Normalise, OnCpu};
 use crate::cpu::Progress;
-use crate::gpu::GpuRules;
-use crate::hybrid::Hybrid;
+use crate::gpu::{Device, GpuRules};
+use crate::hybrid::{Grace, Hybrid};
 use crate::{
     DeviceStats, Engine, Error, Limit, Limits, NormalForm, Options, Outcome, Snapshot, Watch,
 };
@@ -17,6 +17,7 @@ use crate::{
 pub struct OnBoth {
     pub host: OnCpu,
     pub gpu: GpuRules,
+    grace: Grace,
 }
 
 impl OnBoth {
@@ -24,6 +25,7 @@ impl OnBoth {
         Self {
             gpu: GpuRules::new(Arc::clone(&system), Arc::clone(&program), options.clone()),
             host: OnCpu::new(system, program, options),
+            grace: Grace::default(),
         }
     }
 
@@ -37,6 +39,7 @@ impl OnBoth {
             code: &self.host.rules.code,
             device: self.gpu.device(watch)?,
             load: &|watch| self.gpu.tuned(watch),
+            grace: &self.grace,
             options: &self.host.rules.options,
         }))
     }
@@ -94,19 +97,30 @@ impl OnBoth {
 
 impl Normalise for OnBoth {
     fn prepare(&self, watch: &Watch) -> Result<(), Error> {
-        self.gpu.device(watch)?;
+        if self.grace.wait(&has_driver_started, watch)? {
+            self.gpu.device(watch)?;
+        }
         self.host.prepare(watch)
     }
 
     fn normalise(&self, start: Snapshot, watch: &Watch) -> Result<Outcome, Error> {
         self.prepare(watch)?;
-        self.finish(start, Instant::now(), watch)
+        let (host, clock) = (&self.host, Instant::now());
+        let progress = match has_driver_started() {
+            true => Progress::Paused(start),
+            false => (host.cpu).run_until(&host.rules.code, start, watch, &has_driver_started)?,
+        };
+        match progress {
+            Progress::Done(normal_form) => Ok(host.outcome(normal_form, clock.elapsed(), watch)),
+            Progress::Paused(term) => self.finish(term, clock, watch),
+        }
     }
 
     fn normalise_together(&self, starts: &[Snapshot], watch: &Watch) -> Vec<Option<Outcome>> {
         let mut outcomes = Vec::with_capacity(starts.len());
         let (is_prepared, mut clock) = (self.prepare(watch).is_ok(), Instant::now());
         if is_prepared
+            && has_driver_started()
             && let Ok(Some(mut departure)) =
                 self.with_hybrid(watch, |it| it.run_together(starts, watch))
         {
@@ -122,4 +136,9 @@ impl Normalise for OnBoth {
         outcomes.resize_with(starts.len(), || None);
         outcomes
     }
+}
+
+/// The first call starts it.
+fn has_driver_started() -> bool {
+    Device::cuda_if_started().is_some()
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::paper::PaperRun;
-use super::tuned::{Settings, TunedRun};
+use super::tuned::{TunedRun, TunedSettings};
 use super::{GpuRules, Session};
 use crate::engine::Normalise;
 use crate::{DeviceStats, Error, NormalForm, Outcome, Schedule, Snapshot, Watch};
@@ -88,7 +88,7 @@ impl GpuRules {
 
     fn on_tuned(&self, starts: &[Snapshot], watch: &Watch) -> Result<Harvest, Error> {
         let session = Session::new(self.tuned(watch)?, &watch.limits)?;
-        let settings = Settings::new(session.device(), self.options.stress);
+        let settings = TunedSettings::new(session.device(), self.options.stress);
         let clock = Instant::now();
         // SAFETY: the module is made of this program.
         let mut run = unsafe { TunedRun::new(&session, &self.program, settings, starts, watch) }?;

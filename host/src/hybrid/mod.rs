@@ -1,5 +1,6 @@
 //! The hybrid engine: narrow work on the CPU, and wide work on the device.
 
+mod grace;
 mod stay;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ use std::{slice, thread};
 
 use trs_kernels::gpu::tuned::Tuned;
 
+pub use self::grace::Grace;
 use self::stay::{Departure, Stay};
 use self::thresholds::Thresholds;
 pub use self::thresholds::WORTH_A_DEVICE;
@@ -19,18 +21,19 @@ use crate::cpu::{Code, Cpu, Progress};
 use crate::gpu::{Device, Module};
 use crate::{DeviceStats, Engine, Error, Limit, Limits, NormalForm, Options, Snapshot, Watch};
 
-type Loaded<'a> = Result<&'a Module<Tuned>, Error>;
+type LoadedKernels<'a> = Result<&'a Module<Tuned>, Error>;
 
 pub struct Hybrid<'a> {
     pub cpu: &'a Cpu,
     pub code: &'a Code,
     pub device: &'a Device,
     /// Gives the kernels for the program of `code`. The first call creates a context.
-    pub load: &'a (dyn Fn(&Watch) -> Loaded<'a> + Sync),
+    pub load: &'a (dyn Fn(&Watch) -> LoadedKernels<'a> + Sync),
+    pub grace: &'a Grace,
     pub options: &'a Options,
 }
 
-impl Hybrid<'_> {
+impl<'a> Hybrid<'a> {
     /// The statistics are those of all stays on the device together.
     pub fn run(&self, start: Snapshot, watch: &Watch) -> Result<(NormalForm, DeviceStats), Error> {
         let mut journey = Journey {
@@ -62,8 +65,9 @@ impl Hybrid<'_> {
         if starts.len() < 2 || starts.iter().map(Snapshot::ready).sum::<usize>() < thresholds.wide {
             return None;
         }
+        let (_, loaded) = self.load_during(watch, |is_loaded| self.grace.wait(is_loaded, watch));
         let stay = Stay {
-            module: (self.load)(watch).ok()?,
+            module: loaded.ok()?,
             program: self.code.program(),
             options: self.options,
             thresholds: &thresholds,
@@ -71,6 +75,32 @@ impl Hybrid<'_> {
         };
         // SAFETY: the module is for the program of the code, as the terms are.
         unsafe { stay.run(starts, watch) }.ok()
+    }
+
+    /// Loads the kernels on another thread, which is stopped when `work` ends.
+    fn load_during<T>(
+        &self,
+        watch: &Watch,
+        work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> T,
+    ) -> (T, LoadedKernels<'a>) {
+        let (load, cancel) = (self.load, Arc::new(AtomicBool::new(false)));
+        let own_watch = Watch::new(Limits {
+            interrupt: Some(Arc::clone(&cancel)),
+            ..Limits::default()
+        });
+        thread::scope(|scope| {
+            let Ok(loader) = thread::Builder::new().spawn_scoped(scope, || load(&own_watch)) else {
+                return (work(&|| true), load(watch));
+            };
+            let done = work(&|| loader.is_finished());
+            cancel.store(true, Relaxed);
+            (
+                done,
+                loader
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            )
+        })
     }
 }
 
@@ -135,14 +165,17 @@ impl<'a> Journey<'a, '_> {
         Ok(progress)
     }
 
-    /// Whoever asks for this engine waits for the kernels. Under `auto` the CPU goes on meanwhile.
+    /// The CPU goes on meanwhile. Whoever asks for this engine first waits for the compiler, and
+    /// briefly for the driver.
     fn load(&mut self, term: Snapshot) -> Result<Progress, Error> {
-        let load = self.hybrid.load;
-        let (progress, loaded) = match self.is_optional() {
-            true => self.load_beside_the_cpu(term)?,
-            false => (Progress::Paused(term), load(self.watch)),
-        };
-        match (progress, loaded) {
+        let (hybrid, watch) = (self.hybrid, self.watch);
+        let (progress, loaded) = hybrid.load_during(watch, |is_loaded| {
+            match !self.is_optional() && hybrid.grace.wait(is_loaded, watch)? {
+                true => Ok(Progress::Paused(term)),
+                false => self.stint(term, is_loaded),
+            }
+        });
+        match (progress?, loaded) {
             // The loader has said why.
             (Progress::Paused(term), Err(error))
                 if self.is_optional() && is_the_devices(&error) =>
@@ -156,26 +189,6 @@ impl<'a> Journey<'a, '_> {
                 Ok(progress)
             }
         }
-    }
-
-    fn load_beside_the_cpu(&mut self, term: Snapshot) -> Result<(Progress, Loaded<'a>), Error> {
-        let (load, cancel) = (self.hybrid.load, Arc::new(AtomicBool::new(false)));
-        let own_watch = Watch::new(Limits {
-            interrupt: Some(Arc::clone(&cancel)),
-            ..Limits::default()
-        });
-        thread::scope(|scope| {
-            let Ok(loader) = thread::Builder::new().spawn_scoped(scope, || load(&own_watch)) else {
-                return Ok((Progress::Paused(term), load(self.watch)));
-            };
-            let progress = self.stint(term, &|| loader.is_finished());
-            cancel.store(true, Relaxed);
-            let loaded = loader.join();
-            Ok((
-                progress?,
-                loaded.unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            ))
-        })
     }
 
     fn stay(&mut self, module: &Module<Tuned>, term: Snapshot) -> Result<Progress, Error> {

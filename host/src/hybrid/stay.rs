@@ -9,7 +9,7 @@ use trs_kernels::gpu::tuned::Tuned;
 
 use super::thresholds::{Thresholds, way_back};
 use crate::cpu::Progress;
-use crate::gpu::tuned::{Settings, Standing, TunedRun};
+use crate::gpu::tuned::{Standing, TunedRun, TunedSettings};
 use crate::gpu::{Module, Session};
 use crate::{DeviceStats, Error, Limit, Options, Snapshot, Watch};
 
@@ -41,10 +41,10 @@ impl Stay<'_> {
     pub unsafe fn run(&self, terms: &[Snapshot], watch: &Watch) -> Result<Departure, Error> {
         let (arrival, wanted) = (Instant::now(), self.options.wants_results);
         let session = Session::new(self.module, &watch.limits)?;
-        let settings = Settings {
+        let settings = TunedSettings {
             // Work that has become narrow would else stay for the rest of a long launch.
             fewest_warps: self.thresholds.narrow.div_ceil(GPU_SIZE),
-            ..Settings::new(session.device(), self.options.stress)
+            ..TunedSettings::new(session.device(), self.options.stress)
         };
         // SAFETY: the caller's promise.
         let mut run = unsafe { TunedRun::new(&session, self.program, settings, terms, watch)? };

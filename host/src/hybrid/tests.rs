@@ -6,9 +6,9 @@ use std::thread;
 
 use trs_compiler::Variant::Optimised;
 
-use super::Hybrid;
 use super::stay::Stay;
 use super::thresholds::Thresholds;
+use super::{Grace, Hybrid};
 use crate::cpu::Progress;
 use crate::gpu::Device;
 use crate::gpu::tuned::fixture::{Fixture, INPUTS};
@@ -17,7 +17,7 @@ use crate::{DeviceStats, Engine, Error, Limit, Limits, Options, Watch};
 const WIDE: &str = "Grow(Plus(Ten, S(S(Four))), Zero)";
 
 #[derive(Debug)]
-struct Ended {
+struct HybridEnd {
     stats: DeviceStats,
     rewrites: u64,
     loaded: bool,
@@ -35,7 +35,7 @@ struct Setting {
 }
 
 /// Checks the result of a run that has one.
-fn run(input: &str, setting: Setting) -> Result<Ended, Error> {
+fn run(input: &str, setting: Setting) -> Result<HybridEnd, Error> {
     let (fixture, device) = (Fixture::new(input, Optimised), Device::sim(2, false));
     let (module, loaded) = (fixture.module(&device), AtomicBool::new(false));
     let load = |watch: &Watch| {
@@ -62,13 +62,14 @@ fn run(input: &str, setting: Setting) -> Result<Ended, Error> {
         code: &fixture.code,
         device: &device,
         load: &load,
+        grace: &Grace::default(),
         options: &options,
     };
     let watch = Watch::new(setting.limits.clone());
     let (normal_form, stats) = hybrid.run(fixture.start.clone(), &watch)?;
     fixture.assert_agrees_with_cpu(&normal_form, watch.rewrites());
     let notes = notes.lock().unwrap().clone();
-    Ok(Ended {
+    Ok(HybridEnd {
         stats,
         rewrites: watch.rewrites(),
         loaded: loaded.load(Relaxed),

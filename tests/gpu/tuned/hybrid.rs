@@ -10,11 +10,7 @@ const NOTE: &str = "the CPU finishes this term";
 #[ignore = "needs tests/emulator/run"]
 fn narrow_work_creates_no_context() {
     let folder = example("merge-sort");
-    let found = Finished::of(&mut rewrite(
-        &folder,
-        "Sort(Down(Dec(Dec(3, 0), 0)))",
-        HYBRID,
-    ));
+    let found = Finished::of(&mut rewrite(&folder, "Sort(Down(300))", HYBRID));
     assert_eq!(
         (found.count("launches"), reported(&folder, "contexts")),
         (0, 0)
@@ -31,7 +27,7 @@ fn even_narrow_work_needs_a_device() {
 #[test]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
 fn wide_work_goes_to_the_device() {
-    let (folder, term) = (example("tree-merge-sort"), "Tree(Dec(1, 2), Down(5))");
+    let (folder, term) = (example("tree-merge-sort"), "Tree(12, Down(5))");
     let found = Finished::of(&mut rewrite(&folder, term, HYBRID));
     found.assert_agrees(&Finished::on_interpreter(&folder, term));
     assert!(found.count("gpu_rewrites") >= found.count("rewrites") / 10 * 9);
@@ -58,8 +54,8 @@ fn narrow_work_after_wide_work_comes_back() {
 #[test]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
 fn the_cpu_finishes_what_a_full_device_has_begun() {
-    let (folder, term) = (example("transformation-tree"), "Left(Dec(1, 7))");
-    let found = Finished::of(rewrite(&folder, term, HYBRID).env("EMULATOR_MEMORY", "4M"));
+    let (folder, term) = (example("transformation-tree"), "Left(17)");
+    let found = Finished::of(rewrite(&folder, term, HYBRID).env("EMULATOR_MEMORY", "2M"));
     found.assert_agrees(&Finished::on_interpreter(&folder, term));
     assert!(
         found.err.contains(NOTE) && found.err.contains("memory is full"),
@@ -72,7 +68,7 @@ fn the_cpu_finishes_what_a_full_device_has_begun() {
 #[test]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
 fn once_the_device_is_found_no_failure_of_the_driver_costs_the_result() {
-    let (folder, term) = (example("transformation-tree"), "Left(Dec(1, 2))");
+    let (folder, term) = (example("transformation-tree"), "Left(12)");
     let expected = Finished::on_interpreter(&folder, term);
     let calls = |term| {
         Finished::of(&mut rewrite(&folder, term, HYBRID));
@@ -112,4 +108,13 @@ fn auto_takes_a_long_wide_run_to_the_device() {
         reported(&folder, "launches") > 0
     };
     assert!([2, 8, 60].into_iter().any(is_launched_within));
+}
+
+#[test]
+#[ignore = "needs tests/emulator/run"]
+fn the_cpu_goes_on_without_a_driver_that_is_slow() {
+    let (folder, term) = (example("tree-merge-sort"), "Tree(12, Down(5))");
+    let mut command = rewrite(&folder, term, &format!("{HYBRID} --timeout 100"));
+    let found = Finished::of(command.env("EMULATOR_DELAY", "1000"));
+    found.assert_agrees(&Finished::on_interpreter(&folder, term));
 }

@@ -3,6 +3,7 @@
 mod cost;
 mod hybrid;
 mod ordering;
+mod together;
 
 use std::fs;
 use std::process::Command;
@@ -11,14 +12,19 @@ use serde_json::Value;
 
 use crate::{Folder, run};
 
-/// A folder whose rules have a little of everything.
-fn fixture() -> Folder {
-    let (folder, rules) = (
-        Folder::new(),
-        include_str!("../../../host/src/gpu/tuned/fixture.trs"),
-    );
+fn with_rules(rules: &str) -> Folder {
+    let folder = Folder::new();
     fs::write(folder.path("rules.trs"), rules).unwrap();
     folder
+}
+
+/// A folder whose rules have a little of everything.
+fn fixture() -> Folder {
+    with_rules(include_str!("../../../host/src/gpu/tuned/fixture.trs"))
+}
+
+fn numbers() -> Folder {
+    with_rules(include_str!("../../../host/src/gpu/tuned/numbers.trs"))
 }
 
 fn example(name: &str) -> Folder {
@@ -36,11 +42,19 @@ fn rewrite(folder: &Folder, term: &str, flags: &str) -> Command {
 }
 
 /// What the emulator counted in the folder's last run.
+fn report(folder: &Folder) -> Value {
+    serde_json::from_slice(&fs::read(folder.path("report.json")).unwrap()).unwrap()
+}
+
 fn reported(folder: &Folder, key: &str) -> u64 {
-    let report = fs::read(folder.path("report.json")).unwrap();
-    serde_json::from_slice::<Value>(&report).unwrap()[key]
-        .as_u64()
-        .unwrap()
+    report(folder)[key].as_u64().unwrap()
+}
+
+/// Five warps for each of the emulator's two multiprocessors.
+#[track_caller]
+fn assert_device_was_busy(folder: &Folder) {
+    let warps = reported(folder, "warp_instructions") / reported(folder, "span");
+    assert!(warps >= 10, "only {warps} warps were at work");
 }
 
 /// A run that ended with a normal form.

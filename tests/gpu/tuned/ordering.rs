@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::{Finished, fixture, reported, rewrite};
+use super::{Finished, fixture, numbers, reported, rewrite};
 use crate::run;
 
 const SEEDS: [&str; 3] = ["1", "2", "3"];
@@ -13,24 +13,32 @@ const JOINS: &str = "Sum(Grow(Ten, Zero))";
 #[test]
 #[ignore = "needs tests/emulator/run and a rustc that can make PTX"]
 fn results_are_the_interpreters_with_any_seed_and_in_little_memory() {
-    let folder = fixture();
-    for term in [
-        JOINS,
-        "Fan(S(S(Four)))",
-        "Append(Trees(Pow(S(Four)), S(S(Four))), Trees(Ten, Four))",
-        "Same(Grow(Ten, Zero), Grow(Ten, Plus(Zero, Zero)))",
-        "Same(Twice(Four), Grow(Ten, Four))",
+    let (plain, numbers) = (&fixture(), &numbers());
+    for (folder, term) in [
+        (plain, JOINS),
+        (plain, "Fan(S(S(Four)))"),
+        (
+            plain,
+            "Append(Trees(Pow(S(Four)), S(S(Four))), Trees(Ten, Four))",
+        ),
+        (plain, "Same(Grow(Ten, Zero), Grow(Ten, Plus(Zero, Zero)))"),
+        (plain, "Same(Twice(Four), Grow(Ten, Four))"),
+        (plain, "Len(Again(Ten, Pow(Ten), Nil), Zero)"),
+        (numbers, "narrow"),
+        (numbers, "wide"),
+        (numbers, "shared"),
     ] {
-        let expected = Finished::on_interpreter(&folder, term);
-        // The smaller the memory, the more often garbage is collected.
+        let expected = Finished::on_interpreter(folder, term);
+        // The smaller the memory, the more often garbage is collected. Not all of it is granted.
         for (seed, memory) in SEEDS.into_iter().zip(["1G", "4M", "1M"]) {
-            let mut command = rewrite(&folder, term, "--engine gpu");
+            let mut command = rewrite(folder, term, "--engine gpu");
             command
                 .env("EMULATOR_SEED", seed)
-                .env("EMULATOR_MEMORY", memory);
+                .env("EMULATOR_MEMORY", memory)
+                .env("EMULATOR_OVERSTATE", "30");
             let found = Finished::of(&mut command);
             found.assert_agrees(&expected);
-            assert_eq!(found.count("launches"), reported(&folder, "launches"));
+            assert_eq!(found.count("launches"), reported(folder, "launches"));
         }
     }
 }

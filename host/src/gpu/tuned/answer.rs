@@ -5,11 +5,11 @@ use std::cell::RefCell;
 
 use elsa::FrozenMap;
 use trs_compiler::{Layout, Program};
-use trs_kernels::gpu::tuned::{ANSWER, Head, Link, NO_FRAME};
+use trs_kernels::gpu::tuned::{ANSWER, CallHead, Link, NO_FRAME};
 use trs_kernels::{Builtin, Symbol, Term};
 
 use super::space::word_of;
-use super::store::Store;
+use super::store::TunedStore;
 use crate::gpu::Buffer;
 use crate::term::{Allowance, View};
 use crate::{Error, Limit, Watch, native};
@@ -27,14 +27,18 @@ pub struct Answers {
 }
 
 impl Answers {
-    pub fn for_store(store: &Store<'_>, program: &Program, watch: &Watch) -> Result<Self, Error> {
+    pub fn for_store(
+        store: &TunedStore<'_>,
+        program: &Program,
+        watch: &Watch,
+    ) -> Result<Self, Error> {
         let heap = PagedHeap::new(store, program, watch.limits.max_memory);
         let (mut words, mut lists) = (Vec::new(), store.read_lists()?);
         let mut allowance = Allowance::beside(0, watch);
         for list in lists.iter_mut().filter(|list| Link(list.0).asks_host()) {
             let frame = heap.read(word_of(Link(list.0).frame()), 4);
             heap.check()?;
-            let op = Builtin::native(Head::of_word(frame[1].0).symbol());
+            let op = Builtin::native(CallHead::of_word(frame[1].0).symbol());
             let op = op.expect("only a native call asks the host");
             let args = &frame[2..][..op.arity()];
             let answer = native::perform(&heap, program.core(), op, args, &mut allowance);
@@ -50,8 +54,8 @@ impl Answers {
             let result = answer.build(op, args, |head, args| {
                 Term::boxed(head.symbol(), append(args))
             });
-            let next = Head::next(frame[1].0).unwrap_or(NO_FRAME);
-            let answered = append(&[frame[0], Term(Head::new(ANSWER, 1).ready(next)), result]);
+            let next = CallHead::next(frame[1].0).unwrap_or(NO_FRAME);
+            let answered = append(&[frame[0], Term(CallHead::new(ANSWER, 1).ready(next)), result]);
             *list = Term(Link::to_list(answered as u32, Link(list.0).input(), false).0);
         }
         Ok(Self { words, lists })
@@ -62,7 +66,7 @@ impl Answers {
     }
 
     /// The store has not changed since they were made, and has room for them.
-    pub fn give(self, store: &mut Store<'_>) -> Result<(), Error> {
+    pub fn give(self, store: &mut TunedStore<'_>) -> Result<(), Error> {
         store.space.cells.write(word_of(store.used), &self.words)?;
         store.used += self.cells();
         store.lists.write(0, &self.lists)
@@ -82,7 +86,7 @@ struct PagedHeap<'a> {
 }
 
 impl<'a> PagedHeap<'a> {
-    fn new(store: &'a Store<'a>, program: &'a Program, max_memory: usize) -> Self {
+    fn new(store: &'a TunedStore<'a>, program: &'a Program, max_memory: usize) -> Self {
         Self {
             program,
             cells: &store.space.cells,

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use trs_kernels::gpu::tuned::{Collection, Control, Heap, Rewriting, Tuned};
+use trs_kernels::gpu::tuned::{CellHeap, Collection, ControlWord, Rewriting, Tuned};
 use trs_kernels::gpu::{Global, Kernel};
 
 use super::space::{GRAIN, word_of};
-use super::store::{ControlWords, Store};
+use super::store::{LaunchReport, TunedStore};
 use crate::{Error, Watch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub enum Generation {
     All,
 }
 
-impl Store<'_> {
+impl TunedStore<'_> {
     /// Frees the dead cells of a generation, and makes the rest old.
     ///
     /// `idle_rounds` pays for the rounds in which a deep structure leaves lanes with nothing to
@@ -77,7 +77,7 @@ impl Store<'_> {
         let warps = count.div_ceil(collection.share);
         let rounds = self
             .run(Tuned::MARK, warps, entries, collection)?
-            .get(Control::Rounds);
+            .get(ControlWord::Rounds);
         Ok(if count < plan.threads() / 2 {
             rounds
         } else {
@@ -147,8 +147,8 @@ impl Store<'_> {
     fn slide(&mut self, words: Range<u32>, places: Range<u32>, gap: u32) -> Result<(), Error> {
         let is_direct = places.len() as u32 <= gap;
         let to = match is_direct {
-            true => Heap::new(self.space.cells.global(), 0),
-            false => Heap::new(self.space.worklist.global(), places.start),
+            true => CellHeap::new(self.space.cells.global(), 0),
+            false => CellHeap::new(self.space.worklist.global(), places.start),
         };
         self.spread(
             Tuned::SLIDE,
@@ -180,7 +180,7 @@ impl Store<'_> {
         warps: u32,
         indices: Range<u32>,
         collection: Collection,
-    ) -> Result<ControlWords, Error> {
+    ) -> Result<LaunchReport, Error> {
         let collection = Collection {
             first: indices.start,
             count: indices.len() as u32,

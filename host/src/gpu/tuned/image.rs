@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use trs_compiler::Program;
 use trs_kernels::Term;
-use trs_kernels::gpu::tuned::{ANSWER, Head, Link, NO_FRAME, frame_cells};
+use trs_kernels::gpu::tuned::{ANSWER, CallHead, Link, NO_FRAME, frame_cells};
 
 use super::space::word_of;
 use crate::cpu::Progress;
@@ -67,7 +67,9 @@ impl Image {
             Allowance::beside(0, watch),
         );
         let (input, first_list, mut ready) = (self.results.len() as u32, self.lists.len(), 0);
+        let mut time = Allowance::beside(0, watch);
         for (call, &frame) in term.calls.iter().zip(&frames) {
+            time.step(1 + call.args.len())?;
             let (args, start) = (term.args(call), word_of(frame));
             let missing = args.iter().filter(|arg| arg.is_pending()).count() as u32;
             for (index, &arg) in args.iter().enumerate() {
@@ -82,7 +84,7 @@ impl Image {
                     nodes.copy(arg)?
                 };
             }
-            let head = Head::new(call.symbol, args.len());
+            let head = CallHead::new(call.symbol, args.len());
             nodes.to[start] = Term(Link::NONE.0);
             nodes.to[start + 1] = Term(if missing == 0 {
                 if ready < lists {
@@ -144,13 +146,14 @@ impl Image {
         program: &Program,
         watch: &Watch,
     ) -> Result<Snapshot, Error> {
-        let mut ready = Vec::new();
+        let (mut ready, mut time) = (Vec::new(), Allowance::beside(0, watch));
         for list in lists {
             let mut frame = Link(list.0).frame();
             while frame != NO_FRAME {
+                time.step(1)?;
                 ready.push(frame);
                 let word = self.words[word_of(frame) + 1];
-                frame = Head::next(word.0).expect("a frame on a list is ready");
+                frame = CallHead::next(word.0).expect("a frame on a list is ready");
             }
         }
         let from = Listed {
@@ -163,8 +166,9 @@ impl Image {
 
         // Handing each call to its consumers, as the kernel does with results, sorts them.
         while let Some(frame) = ready.pop() {
+            time.step(1)?;
             let (words, start) = (&mut *heap.from.words, word_of(frame));
-            let symbol = Head::of_word(words[start + 1].0).symbol();
+            let symbol = CallHead::of_word(words[start + 1].0).symbol();
             let mut link = Link(words[start].0);
             let value = if symbol == ANSWER {
                 words[start + 2]
@@ -174,13 +178,13 @@ impl Image {
                 }
                 snapshot.push_call(symbol, args.drain(..))
             };
-            if link == Link::NONE {
+            if link.frame() == NO_FRAME {
                 snapshot.root = heap.copy(value)?;
             }
-            while link != Link::NONE {
+            while link.frame() != NO_FRAME {
                 let consumer = &mut heap.from.words[word_of(link.frame())..];
-                consumer[1].0 = consumer[1].0.wrapping_add(Head::ARRIVAL);
-                if Head::missing(consumer[1].0) == 0 {
+                consumer[1].0 = consumer[1].0.wrapping_add(CallHead::ARRIVAL);
+                if CallHead::missing(consumer[1].0) == 0 {
                     ready.push(link.frame());
                 }
                 link = Link(mem::replace(&mut consumer[link.word() as usize], value).0);

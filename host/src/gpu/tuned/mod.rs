@@ -21,10 +21,10 @@ use trs_kernels::gpu::tuned::Tuned;
 use self::answer::Answers;
 pub use self::image::Image;
 use self::plan::LaunchPlan;
-pub use self::plan::Settings;
+pub use self::plan::TunedSettings;
 use self::room::Housekeeper;
-use self::space::{Space, word_of};
-use self::store::Store;
+use self::space::{HeapMemory, word_of};
+use self::store::TunedStore;
 use super::Session;
 use crate::cpu::Progress;
 use crate::{DeviceStats, Error, Limit, NormalForm, Snapshot, Watch};
@@ -45,7 +45,7 @@ pub enum Standing {
 pub struct TunedRun<'a> {
     session: &'a Session<'a, Tuned>,
     program: &'a Arc<Program>,
-    store: Store<'a>,
+    store: TunedStore<'a>,
     housekeeper: Housekeeper<'a>,
     /// The limit that keeps the heap from growing without end.
     ceiling: Limit,
@@ -58,15 +58,15 @@ impl<'a> TunedRun<'a> {
     pub unsafe fn new(
         session: &'a Session<'a, Tuned>,
         program: &'a Arc<Program>,
-        settings: Settings,
+        settings: TunedSettings,
         terms: &[Snapshot],
         watch: &Watch,
     ) -> Result<Self, Error> {
         let (device, ceiling) = (session.device(), session.ceiling()?);
         let resident = session.resident_threads(Tuned::REWRITE)?;
-        let plan = LaunchPlan::new(settings, device, resident, Space::affordable(session)?);
+        let plan = LaunchPlan::new(settings, device, resident, HeapMemory::affordable(session)?);
         let image = Image::of(terms, program, plan.lanes() as usize, watch)?;
-        let store = Store::new(session, plan, program, &image)?;
+        let store = TunedStore::new(session, plan, program, &image)?;
         Ok(Self {
             session,
             program,

@@ -12,7 +12,7 @@ const SMALL_BUFFER: u32 = 128;
 
 /// The constants of the schedule. Sizes are in cells.
 #[derive(Clone, Copy, Debug)]
-pub struct Settings {
+pub struct TunedSettings {
     /// The most rounds of a launch.
     pub rounds: u32,
     /// The rounds between two looks at the other warps. So also the fewest that a launch is worth.
@@ -44,7 +44,7 @@ pub struct Settings {
     pub idle_marking: Option<u32>,
 }
 
-impl Settings {
+impl TunedSettings {
     pub fn new(device: &Device, stress: bool) -> Self {
         if stress {
             return Self::STRESS;
@@ -55,11 +55,11 @@ impl Settings {
             idle_share: 4,
             fewest_warps: 0,
             fuel: 128,
-            cache_a_lane: 512,
+            cache_a_lane: 576,
             buffer: 256,
-            nursery: [1 << 16, 1 << 22],
-            nursery_a_lane: 1 << 14,
-            small_heap: 1 << 22,
+            nursery: [1 << 16, if device.runs_ptx() { 1 << 23 } else { 1 << 22 }],
+            nursery_a_lane: 1 << 15,
+            small_heap: 6 << 20,
             marks_a_lane: 512,
             chase: 8,
             narrow_chase: 64,
@@ -90,7 +90,7 @@ impl Settings {
 /// The settings, fitted to one device.
 #[derive(Clone, Copy, Debug)]
 pub struct LaunchPlan {
-    pub settings: Settings,
+    pub settings: TunedSettings,
     pub warp_size: u32,
     /// The lanes of each warp that rewrite.
     pub width: u32,
@@ -99,7 +99,7 @@ pub struct LaunchPlan {
 
 impl LaunchPlan {
     /// For a device that holds `resident` threads of the rewriting kernel, and has memory for `cells`.
-    pub fn new(settings: Settings, device: &Device, resident: u32, cells: u32) -> Self {
+    pub fn new(settings: TunedSettings, device: &Device, resident: u32, cells: u32) -> Self {
         let warp_size = if device.runs_ptx() {
             warp::GPU_SIZE
         } else {
@@ -138,7 +138,7 @@ impl LaunchPlan {
 
     /// The cells that so many warps may fill before the next collection, if `old` survived the last.
     pub fn nursery(&self, warps: u32, old: u32) -> u32 {
-        let Settings {
+        let TunedSettings {
             nursery: [least, most],
             buffer,
             nursery_a_lane,

@@ -3,8 +3,8 @@
 use trs_kernels::gpu::tuned::Tuned;
 
 use super::collect::Generation;
-use super::space::Space;
-use super::store::{Launched, Store};
+use super::space::HeapMemory;
+use super::store::{Launched, TunedStore};
 use crate::gpu::Session;
 use crate::{Error, Watch};
 
@@ -25,7 +25,7 @@ pub struct Housekeeper<'a> {
 }
 
 impl<'a> Housekeeper<'a> {
-    pub fn new(session: &'a Session<'a, Tuned>, store: &Store<'_>) -> Self {
+    pub fn new(session: &'a Session<'a, Tuned>, store: &TunedStore<'_>) -> Self {
         Self {
             session,
             kept: store.used,
@@ -42,7 +42,7 @@ impl<'a> Housekeeper<'a> {
     /// unless it is `None` because what is alive leaves no room to go on.
     pub fn limit(
         &mut self,
-        store: &mut Store<'a>,
+        store: &mut TunedStore<'a>,
         needed: u32,
         watch: &Watch,
     ) -> Result<Option<u32>, Error> {
@@ -58,8 +58,9 @@ impl<'a> Housekeeper<'a> {
     }
 
     /// Leaves the garbage of a large heap behind, before it is read back.
-    pub fn pack(&mut self, store: &mut Store<'a>, watch: &Watch) -> Result<(), Error> {
-        let fits_the_host = |store: &Store<'_>| store.used as usize <= watch.limits.max_memory / 32;
+    pub fn pack(&mut self, store: &mut TunedStore<'a>, watch: &Watch) -> Result<(), Error> {
+        let fits_the_host =
+            |store: &TunedStore<'_>| store.used as usize <= watch.limits.max_memory / 32;
         if store.used - store.young > store.plan.settings.small_heap {
             self.collect(store, Generation::Young, true, watch)?;
         }
@@ -69,7 +70,7 @@ impl<'a> Housekeeper<'a> {
         Ok(())
     }
 
-    fn planned_limit(&self, store: &Store<'_>, needed: u32) -> u32 {
+    fn planned_limit(&self, store: &TunedStore<'_>, needed: u32) -> u32 {
         let nursery = store.plan.nursery(self.widest, store.young);
         let limit = store
             .young
@@ -79,12 +80,12 @@ impl<'a> Housekeeper<'a> {
 
     fn make_room(
         &mut self,
-        store: &mut Store<'a>,
+        store: &mut TunedStore<'a>,
         needed: u32,
         watch: &Watch,
     ) -> Result<bool, Error> {
         let capacity = store.space.capacity();
-        let can_grow = Space::affordable(self.session)? / 5 * 4 > capacity;
+        let can_grow = HeapMemory::affordable(self.session)? / 5 * 4 > capacity;
         self.collect(store, Generation::Young, can_grow, watch)?;
 
         let nursery = store.plan.nursery(self.widest, 0);
@@ -101,13 +102,13 @@ impl<'a> Housekeeper<'a> {
                 .used
                 .saturating_add(wanted)
                 .max(capacity.saturating_mul(GROWTH));
-            match Space::new(self.session, capacity + capacity / 8, wanted) {
+            match HeapMemory::new(self.session, capacity + capacity / 8, wanted) {
                 Err(Error::Limit(_)) => {}
                 space => store.move_to(space?)?,
             }
         }
         // Any fuller, and nearly all the time would go into collections.
-        let has_room = |store: &Store<'_>| {
+        let has_room = |store: &TunedStore<'_>| {
             let capacity = store.space.capacity();
             capacity - store.used >= needed.max(capacity / 16)
         };
@@ -120,7 +121,7 @@ impl<'a> Housekeeper<'a> {
     /// Returns whether it came to its end. One that `is_optional` does not hold up the run for long.
     fn collect(
         &mut self,
-        store: &mut Store<'a>,
+        store: &mut TunedStore<'a>,
         generation: Generation,
         is_optional: bool,
         watch: &Watch,

@@ -17,7 +17,7 @@ const MAX_CELLS: u32 = 7 << 29;
 /// The cells, their entries on the worklist, and their marks.
 const BYTES_A_GRAIN: usize = GRAIN as usize * (16 + 4) + 8;
 
-pub struct Space<'a> {
+pub struct HeapMemory<'a> {
     /// Two words to a cell.
     pub cells: Buffer<'a, Term>,
     /// Two entries to a word. Cells also pass through here when they slide.
@@ -25,7 +25,7 @@ pub struct Space<'a> {
     pub marks: Buffer<'a, u64>,
 }
 
-impl<'a> Space<'a> {
+impl<'a> HeapMemory<'a> {
     /// The most cells that a new space could have.
     pub fn affordable(session: &Session<'_, Tuned>) -> Result<u32, Error> {
         let bytes = session.free_memory()?;

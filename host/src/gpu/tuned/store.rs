@@ -6,12 +6,12 @@ use trs_compiler::{Program, step_words};
 use trs_kernels::Term;
 use trs_kernels::gpu::Kernel;
 use trs_kernels::gpu::tuned::{
-    ANSWER, Collection, Control, Heap, Link, Params, Rewriting, Tuned, reserved_cells,
+    ANSWER, CellHeap, Collection, ControlWord, Link, Rewriting, Tuned, TunedParams, reserved_cells,
 };
 
 use super::image::Image;
 use super::plan::LaunchPlan;
-use super::space::{GRAIN, Space, word_of};
+use super::space::{GRAIN, HeapMemory, word_of};
 use crate::Error;
 use crate::gpu::{Buffer, Session};
 
@@ -19,10 +19,10 @@ use crate::gpu::{Buffer, Session};
 const MAX_PIECES: u32 = 32;
 
 /// The control words after a launch.
-pub struct ControlWords([u64; Control::WORDS]);
+pub struct LaunchReport([u64; ControlWord::WORDS]);
 
-impl ControlWords {
-    pub fn get(&self, word: Control) -> u64 {
+impl LaunchReport {
+    pub fn get(&self, word: ControlWord) -> u64 {
         self.0[word as usize]
     }
 }
@@ -35,7 +35,7 @@ pub struct Launched {
     pub asks_host: bool,
 }
 
-pub struct Store<'a> {
+pub struct TunedStore<'a> {
     session: &'a Session<'a, Tuned>,
     pub plan: LaunchPlan,
     control: Buffer<'a, u64>,
@@ -51,7 +51,7 @@ pub struct Store<'a> {
     pub counts: Buffer<'a, u64>,
     free_cells: Buffer<'a, u64>,
     pub scratch: Buffer<'a, u32>,
-    pub space: Space<'a>,
+    pub space: HeapMemory<'a>,
     /// The cells that have been handed out.
     pub used: u32,
     /// The first of them that is not old.
@@ -62,7 +62,7 @@ pub struct Store<'a> {
     epoch: u32,
 }
 
-impl<'a> Store<'a> {
+impl<'a> TunedStore<'a> {
     /// `image` is of this program.
     pub fn new(
         session: &'a Session<'a, Tuned>,
@@ -81,7 +81,7 @@ impl<'a> Store<'a> {
         let mut store = Self {
             session,
             plan,
-            control: session.allocate(Control::WORDS)?,
+            control: session.allocate(ControlWord::WORDS)?,
             symbols: session.upload(symbols.as_flattened())?,
             largest_step: symbols.iter().map(|it| it[1]).max().unwrap_or(0),
             lists: session.allocate(lanes.max(image.lists.len()))?,
@@ -91,7 +91,7 @@ impl<'a> Store<'a> {
             counts: session.upload(&vec![0; terms])?,
             free_cells: session.allocate(2 * plan.threads() as usize)?,
             scratch: session.allocate(plan.threads() as usize)?,
-            space: Space::new(session, used, wanted)?,
+            space: HeapMemory::new(session, used, wanted)?,
             used,
             young: 0,
             listed: 0,
@@ -117,7 +117,7 @@ impl<'a> Store<'a> {
     }
 
     /// Moves to a larger space. All its cells are old.
-    pub fn move_to(&mut self, mut space: Space<'a>) -> Result<(), Error> {
+    pub fn move_to(&mut self, mut space: HeapMemory<'a>) -> Result<(), Error> {
         assert_eq!(self.young, self.used);
         (space.cells).copy_from(0, &self.space.cells, 0..word_of(self.used))?;
         self.space = space;
@@ -162,22 +162,22 @@ impl<'a> Store<'a> {
         // SAFETY: the caller's promise, and the store is as the last launch left it.
         let words =
             unsafe { self.launch(Tuned::REWRITE, warps, rewriting, Collection::default())? };
-        self.used = words.get(Control::Top).min(limit.into()) as u32;
+        self.used = words.get(ControlWord::Top).min(limit.into()) as u32;
         self.epoch += 1;
 
-        let taken = (warps * plan.width) as usize + words.get(Control::Taken) as usize;
+        let taken = (warps * plan.width) as usize + words.get(ControlWord::Taken) as usize;
         let untaken = taken.min(self.list_count as usize)..self.list_count as usize;
-        let left = words.get(Control::Lists) as usize;
+        let left = words.get(ControlWord::Lists) as usize;
         self.list_count = (left + untaken.len()) as u32;
         self.next_lists.copy_from(left, &self.lists, untaken)?;
         mem::swap(&mut self.lists, &mut self.next_lists);
         Ok(Launched {
-            rewrites: match words.get(Control::Overflow) {
-                0 => words.get(Control::Rewrites),
+            rewrites: match words.get(ControlWord::Overflow) {
+                0 => words.get(ControlWord::Rewrites),
                 _ => u64::MAX,
             },
-            rounds: words.get(Control::Rounds),
-            asks_host: words.get(Control::Asks) != 0,
+            rounds: words.get(ControlWord::Rounds),
+            asks_host: words.get(ControlWord::Asks) != 0,
         })
     }
 
@@ -193,19 +193,19 @@ impl<'a> Store<'a> {
         warps: u32,
         rewriting: Rewriting,
         collection: Collection,
-    ) -> Result<ControlWords, Error> {
-        let mut words = [0; Control::WORDS];
-        words[Control::Top as usize] = self.used.into();
-        words[Control::Listed as usize] = self.listed.into();
+    ) -> Result<LaunchReport, Error> {
+        let mut words = [0; ControlWord::WORDS];
+        words[ControlWord::Top as usize] = self.used.into();
+        words[ControlWord::Listed as usize] = self.listed.into();
         self.control.write(0, &words)?;
-        let params = Params {
-            heap: Heap::new(self.space.cells.global(), 0),
+        let params = TunedParams {
+            heap: CellHeap::new(self.space.cells.global(), 0),
             young: self.young,
             warps,
             marks: self.space.marks.global(),
             worklist: self.space.worklist.global().cast(),
             symbols: self.symbols.global().cast(),
-            control: Control::addresses(self.control.global()),
+            control: ControlWord::addresses(self.control.global()),
             rewriting,
             collection,
         };
@@ -213,7 +213,7 @@ impl<'a> Store<'a> {
         // SAFETY: the caller's promise.
         unsafe { self.session.launch(kernel, threads, &params)? };
         self.control.read_into(0, &mut words)?;
-        self.listed = words[Control::Listed as usize] as u32;
-        Ok(ControlWords(words))
+        self.listed = words[ControlWord::Listed as usize] as u32;
+        Ok(LaunchReport(words))
     }
 }

@@ -2,9 +2,13 @@
 //!
 //! A frame takes whole sectors. The lane knows which of its latest sectors hold a frame that has
 //! run, and uses those first. So its frames lie like a stack, in a few lines of the cache.
+//!
+//! Nodes lie like a stack too, while a lane works alone. A call's nodes can be reached only through
+//! its result, so if that has no node they are all dead.
 
 use super::frame::HELD_ARGS;
-use super::{Head, NO_FRAME, frame_cells};
+use super::{CallHead, Link, NO_FRAME, frame_cells};
+use crate::Term;
 
 const CELLS_A_SECTOR: u32 = 2;
 
@@ -26,6 +30,9 @@ pub(super) struct FreeCells {
     latest: u32,
     /// A bit for each sector from there on that is free again.
     vacant: u32,
+    /// The calls that have started and not ended since the lane last shared work or got a buffer.
+    /// They nest, and all that it has built since each started is part of that call.
+    own_calls: u32,
 }
 
 impl FreeCells {
@@ -37,6 +44,7 @@ impl FreeCells {
             end: (buffer >> 32) as u32,
             latest: frames as u32,
             vacant: (frames >> 32) as u32,
+            own_calls: 0,
         }
     }
 
@@ -49,6 +57,34 @@ impl FreeCells {
     #[inline(always)]
     pub fn room(&self) -> u32 {
         self.end - self.top
+    }
+
+    /// For each step: gives the link that stands for its call, which the call's later steps inherit.
+    #[inline(always)]
+    pub fn start_call(&mut self, link: Link) -> Link {
+        self.own_calls += u32::from(link.can_start());
+        if link.can_start() {
+            link.start(self.top)
+        } else {
+            link
+        }
+    }
+
+    /// Takes back the nodes of a call that has ended, unless its result may refer to them.
+    #[inline(always)]
+    pub fn end_call(&mut self, link: Link, result: Term) {
+        if link.has_started() && self.own_calls > 0 {
+            self.own_calls -= 1;
+            if !result.has_node() {
+                self.top -= link.cells_since_start(self.top);
+            }
+        }
+    }
+
+    /// Called when work or cells change hands. No call that has started will give its nodes back.
+    #[inline(always)]
+    pub fn disown_calls(&mut self) {
+        self.own_calls = 0;
     }
 
     #[inline(always)]
@@ -94,7 +130,7 @@ impl FreeCells {
     /// Takes back a young frame whose call this lane is making, unless it is far from the latest.
     /// Its arguments last until the next frame is made.
     #[inline(always)]
-    pub fn release(&mut self, frame: u32, head: Head) {
+    pub fn release(&mut self, frame: u32, head: CallHead) {
         let sector = frame.wrapping_sub(self.latest) / CELLS_A_SECTOR;
         if sector < u32::BITS && self.latest != NO_FRAME {
             self.vacant |= if head.has_second_cell() { 3 } else { 1 } << sector;

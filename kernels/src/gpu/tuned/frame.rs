@@ -1,4 +1,4 @@
-//! A frame is a pending call in the heap: a cell with its [`Link`] and its [`Head`], then its
+//! A frame is a pending call in the heap: a cell with its [`Link`] and its [`CallHead`], then its
 //! arguments. In the place of an argument that is still to come stands a `Link`.
 //!
 //! A word that refers to a frame has the kind of a pending term, and the frame in its upper half.
@@ -39,7 +39,11 @@ impl Link {
     /// How many launches a link can tell apart. The host collects before it has made more.
     pub const EPOCHS: u32 = 1 << (u32::BITS - Self::EPOCH_SHIFT);
     /// A call has fewer arguments than this.
-    pub const ARGUMENTS: usize = 1 << (Self::EPOCH_SHIFT - FIELD_SHIFT);
+    pub const ARGUMENTS: usize = 1 << (Self::EPOCH_SHIFT - FIELD_SHIFT - 1);
+    /// A link to one of the first few arguments has bits to spare for a [`start`](Self::start).
+    const FEW_ARGUMENTS: u32 = 8;
+    const STARTS: u32 = Self::ARGUMENTS as u32 / Self::FEW_ARGUMENTS;
+    const STARTED: u32 = (Self::ARGUMENTS as u32) << FIELD_SHIFT;
     const EPOCH_SHIFT: u32 = 20;
     const SOLE: u32 = 4;
     const MORE: u32 = 8;
@@ -60,6 +64,33 @@ impl Link {
     #[inline(always)]
     pub(super) const fn epoch(self) -> u32 {
         self.0 as u32 >> Self::EPOCH_SHIFT
+    }
+
+    /// Whether it has no [`start`](Self::start) yet, and has room for one.
+    #[inline(always)]
+    pub(super) const fn can_start(self) -> bool {
+        (self.0 as u32 >> FIELD_SHIFT) % (2 * Self::ARGUMENTS as u32) < Self::FEW_ARGUMENTS
+    }
+
+    /// Notes that the call starts when `top` is its lane's first free cell.
+    #[inline(always)]
+    pub(super) const fn start(self, top: u32) -> Self {
+        Self(
+            self.0
+                | (Self::STARTED | (top % Self::STARTS * Self::FEW_ARGUMENTS) << FIELD_SHIFT)
+                    as u64,
+        )
+    }
+
+    #[inline(always)]
+    pub(super) const fn has_started(self) -> bool {
+        self.0 as u32 & Self::STARTED != 0
+    }
+
+    /// At most the cells that the lane has taken since the start, if `top` is now its first free one.
+    #[inline(always)]
+    pub(super) const fn cells_since_start(self, top: u32) -> u32 {
+        top.wrapping_sub((self.0 as u32 >> FIELD_SHIFT) / Self::FEW_ARGUMENTS) % Self::STARTS
     }
 
     /// How a list of ready frames is kept between launches: with the number of its input term, and
@@ -93,7 +124,12 @@ impl Link {
     /// The word that it leads to, counted from the start of its frame.
     #[inline(always)]
     pub const fn word(self) -> u32 {
-        2 + (self.0 as u32 >> FIELD_SHIFT) % Self::ARGUMENTS as u32
+        let arguments = if self.has_started() {
+            Self::FEW_ARGUMENTS
+        } else {
+            Self::ARGUMENTS as u32
+        };
+        2 + ((self.0 as u32 >> FIELD_SHIFT) & (arguments - 1))
     }
 
     #[inline(always)]
@@ -110,9 +146,9 @@ impl Link {
 /// The symbol of a call, and how many cells of arguments to load with it. In a frame it is the
 /// lower half of the second word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Head(u32);
+pub struct CallHead(u32);
 
-impl Head {
+impl CallHead {
     /// No call.
     pub(super) const NONE: Self = Self(0);
     /// Added to the second word of a waiting frame when an argument has arrived.

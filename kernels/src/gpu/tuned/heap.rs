@@ -15,9 +15,9 @@ pub const fn node_cells(arity: usize) -> u32 {
 /// Its accesses are unsafe for the reasons given on [`Global`].
 #[derive(Clone, Copy, Default)]
 #[repr(transparent)]
-pub struct Heap(Global<u64>);
+pub struct CellHeap(Global<u64>);
 
-impl Heap {
+impl CellHeap {
     /// The cells at `start`, the first of which has the index `origin`.
     pub fn new(start: Global<Term>, origin: u32) -> Self {
         Self(start.cast().at((2 * u64::from(origin)).wrapping_neg()))

@@ -12,14 +12,14 @@
 
 use super::buffer::FreeCells;
 use super::frame::HELD_ARGS;
-use super::{Head, Heap, Link, NO_FRAME, Params};
+use super::{CallHead, CellHeap, Link, NO_FRAME, TunedParams};
 use crate::Term;
 use crate::gpu::intrinsics::fence;
 
 pub(super) struct Lane {
-    pub heap: Heap,
-    /// The call to run next, unless `head` is [`Head::NONE`].
-    pub head: Head,
+    pub heap: CellHeap,
+    /// The call to run next, unless `head` is [`CallHead::NONE`].
+    pub head: CallHead,
     pub link: Link,
     pub args: [Term; HELD_ARGS],
     /// Where that call is in the heap, if it is. With no head, it has yet to be loaded.
@@ -31,6 +31,8 @@ pub(super) struct Lane {
     /// Whether only the host can make the next call. The lane then rests until the launch ends.
     pub asks_host: bool,
     pub free: FreeCells,
+    /// The arguments of nodes that it has read. One comparison can read thousands.
+    pub reads: u32,
     pub rewrites: u64,
     /// The part of them that has been added to the count of an input term.
     credited: u64,
@@ -38,10 +40,10 @@ pub(super) struct Lane {
 
 impl Lane {
     #[inline(always)]
-    pub fn new(heap: Heap, free: FreeCells) -> Self {
+    pub fn new(heap: CellHeap, free: FreeCells) -> Self {
         Self {
             heap,
-            head: Head::NONE,
+            head: CallHead::NONE,
             link: Link::NONE,
             args: [Term(0); HELD_ARGS],
             frame: NO_FRAME,
@@ -49,6 +51,7 @@ impl Lane {
             input: 0,
             asks_host: false,
             free,
+            reads: 0,
             rewrites: 0,
             credited: 0,
         }
@@ -56,7 +59,7 @@ impl Lane {
 
     #[inline(always)]
     pub fn is_busy(&self) -> bool {
-        self.head != Head::NONE
+        self.head != CallHead::NONE
     }
 
     #[inline(always)]
@@ -69,7 +72,7 @@ impl Lane {
     /// # Safety
     /// It has no work, and `input` is the term of the list.
     #[inline(always)]
-    pub unsafe fn adopt(&mut self, list: u32, input: u32, params: &Params) {
+    pub unsafe fn adopt(&mut self, list: u32, input: u32, params: &TunedParams) {
         if input != self.input {
             // SAFETY: its own term is one of the launch.
             unsafe { self.credit(params) };
@@ -82,7 +85,7 @@ impl Lane {
     /// # Safety
     /// The launch has several input terms.
     #[inline(always)]
-    pub unsafe fn credit(&mut self, params: &Params) {
+    pub unsafe fn credit(&mut self, params: &TunedParams) {
         let rewrites = self.rewrites - core::mem::replace(&mut self.credited, self.rewrites);
         if rewrites > 0 {
             // SAFETY: counts are only accessed atomically.
@@ -108,8 +111,8 @@ impl Lane {
         // SAFETY: the frame is complete, and no other lane has it.
         unsafe {
             let [link, word] = self.heap.load(self.frame);
-            (self.link, self.head) = (Link(link), Head::of_word(word));
-            self.list = Head::next(word).unwrap_or(self.list);
+            (self.link, self.head) = (Link(link), CallHead::of_word(word));
+            self.list = CallHead::next(word).unwrap_or(self.list);
             if self.head.has_first_cell() {
                 let [first, second] = self.heap.load(self.frame + 1);
                 (self.args[0], self.args[1]) = (Term(first), Term(second));
@@ -126,7 +129,7 @@ impl Lane {
     /// # Safety
     /// The link is that of the call that has just ended.
     #[inline(always)]
-    pub unsafe fn deliver(&mut self, result: Term, mut link: Link, params: &Params) {
+    pub unsafe fn deliver(&mut self, result: Term, mut link: Link, params: &TunedParams) {
         // SAFETY: only this lane has the link to each argument. The rest is ordered as the module says.
         unsafe {
             if link.frame() == NO_FRAME {
@@ -152,14 +155,14 @@ impl Lane {
 
     /// Counts an argument as arrived. Returns whether it was the last.
     #[inline(always)]
-    unsafe fn arrive(&self, link: Link, params: &Params) -> bool {
+    unsafe fn arrive(&self, link: Link, params: &TunedParams) -> bool {
         let shared = link.frame() < params.young || link.epoch() != params.rewriting.epoch;
         if shared {
             fence();
         }
         // SAFETY: until the count is zero, every access to this word is atomic.
-        let before = unsafe { self.heap.word(link.frame(), 1).fetch_add(Head::ARRIVAL) };
-        let last = Head::missing(before) == 1;
+        let before = unsafe { self.heap.word(link.frame(), 1).fetch_add(CallHead::ARRIVAL) };
+        let last = CallHead::missing(before) == 1;
         if shared && last {
             fence();
         }
@@ -167,7 +170,7 @@ impl Lane {
     }
 
     #[inline(always)]
-    unsafe fn wake(&mut self, frame: u32, params: &Params) {
+    unsafe fn wake(&mut self, frame: u32, params: &TunedParams) {
         if self.frame == NO_FRAME {
             self.frame = frame;
             return;
@@ -175,7 +178,7 @@ impl Lane {
         // SAFETY: the frame lacks nothing, so no other lane will touch it.
         unsafe {
             let word = self.heap.word(frame, 1);
-            word.atomic_store(Head::of_word(word.atomic_load()).ready(self.list));
+            word.atomic_store(CallHead::of_word(word.atomic_load()).ready(self.list));
             params.remember(frame);
         }
         self.list = frame;
@@ -186,7 +189,7 @@ impl Lane {
     /// # Safety
     /// It has not run since [`load`](Self::load).
     #[inline(always)]
-    pub unsafe fn suspend(&mut self, params: &Params) {
+    pub unsafe fn suspend(&mut self, params: &TunedParams) {
         if !self.is_busy() {
             return;
         }
@@ -220,8 +223,8 @@ impl Lane {
         // SAFETY: the frame is on this lane's list.
         unsafe {
             let before = word.load();
-            word.store(Head::of_word(before).ready(NO_FRAME));
-            self.list = Head::next(before).unwrap_or(NO_FRAME);
+            word.store(CallHead::of_word(before).ready(NO_FRAME));
+            self.list = CallHead::next(before).unwrap_or(NO_FRAME);
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use super::frame::HELD_ARGS;
 use super::lane::Lane;
-use super::{ANSWER, Head, Link, NO_FRAME, Params, frame_cells, node_cells};
+use super::{ANSWER, CallHead, Link, NO_FRAME, TunedParams, frame_cells, node_cells};
 use crate::{Machine, Meter, Place, RuleSet, Symbol, Term};
 
 /// The words that a round asks for also bound its time. So many of them cost a unit of fuel.
@@ -19,9 +19,15 @@ const LAST_SERIAL: u32 = (1 << (Term::PAYLOAD_BITS - u32::BITS)) - 1;
 /// # Safety
 /// It is busy, and has the `reserved` cells of that call. `params` were made for `rules`.
 #[inline(always)]
-pub(super) unsafe fn step<R: RuleSet>(lane: &mut Lane, reserved: u32, rules: &R, params: &Params) {
-    let (heap, head, link, args, frame) = (lane.heap, lane.head, lane.link, lane.args, lane.frame);
-    (lane.head, lane.frame) = (Head::NONE, NO_FRAME);
+pub(super) unsafe fn step<R: RuleSet>(
+    lane: &mut Lane,
+    reserved: u32,
+    rules: &R,
+    params: &TunedParams,
+) {
+    let (heap, head, args, frame) = (lane.heap, lane.head, lane.args, lane.frame);
+    let link = lane.free.start_call(lane.link);
+    (lane.head, lane.frame) = (CallHead::NONE, NO_FRAME);
     // The old values would keep their registers for the whole step.
     (lane.link, lane.args) = (Link(0), [Term(0); HELD_ARGS]);
     if frame >= params.young {
@@ -65,6 +71,7 @@ pub(super) unsafe fn step<R: RuleSet>(lane: &mut Lane, reserved: u32, rules: &R,
         result
     };
     if !result.is_pending() {
+        lane.free.end_call(link, result);
         // SAFETY: the link is that of the call that has just ended.
         unsafe { lane.deliver(result, link, params) };
     }
@@ -72,7 +79,7 @@ pub(super) unsafe fn step<R: RuleSet>(lane: &mut Lane, reserved: u32, rules: &R,
 
 struct LaneMachine<'a> {
     lane: &'a mut Lane,
-    params: &'a Params,
+    params: &'a TunedParams,
     /// Where the result of this step goes. A new call is made with this link, and keeps it unless
     /// another call consumes it.
     link: Link,
@@ -130,6 +137,7 @@ unsafe fn normal(term: Term) -> Term {
 impl Machine for LaneMachine<'_> {
     #[inline(always)]
     fn arg(&mut self, term: Term, _: Symbol, index: usize) -> Term {
+        self.lane.reads += 1;
         // SAFETY: rules read only arguments that exist, of normal forms that have reached this lane.
         unsafe { normal(self.lane.heap.argument(term.payload() as u32, index)) }
     }
@@ -151,7 +159,7 @@ impl Machine for LaneMachine<'_> {
         for arg in args {
             missing += u32::from(arg.is_pending());
         }
-        let (heap, head) = (self.lane.heap, Head::new(symbol, args.len()));
+        let (heap, head) = (self.lane.heap, CallHead::new(symbol, args.len()));
         // SAFETY: the cells are free, and this lane's.
         unsafe {
             let frame = self.lane.free.frame(args.len());
@@ -188,7 +196,7 @@ impl Machine for LaneMachine<'_> {
             }
             return self.defer(place, symbol, args);
         }
-        (self.lane.head, self.lane.link) = (Head::new(symbol, args.len()), self.link);
+        (self.lane.head, self.lane.link) = (CallHead::new(symbol, args.len()), self.link);
         for (held, &arg) in self.lane.args.iter_mut().zip(args) {
             *held = arg;
         }

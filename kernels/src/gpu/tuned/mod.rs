@@ -13,8 +13,8 @@ mod rewrite;
 
 pub use buffer::reserved_cells;
 pub use collect::Collection;
-pub use frame::{ANSWER, Head, Link, NO_FRAME, frame_cells};
-pub use heap::{CELLS_A_MARK_WORD, Heap, node_cells};
+pub use frame::{ANSWER, CallHead, Link, NO_FRAME, frame_cells};
+pub use heap::{CELLS_A_MARK_WORD, CellHeap, node_cells};
 pub use rewrite::Rewriting;
 
 use super::{Global, Kernel, Kernels};
@@ -48,10 +48,10 @@ impl Kernels for Tuned {
     const BLOCK: u32 = 64;
     const GRAIN: u32 = 16;
 
-    type Params = Params;
+    type Params = TunedParams;
 
     #[inline(always)]
-    unsafe fn run<R: RuleSet>(kernel: Kernel, rules: &R, params: &Params, thread: u32) {
+    unsafe fn run<R: RuleSet>(kernel: Kernel, rules: &R, params: &TunedParams, thread: u32) {
         let warp = thread / super::intrinsics::warp::SIZE;
         if warp >= params.warps {
             return;
@@ -71,8 +71,8 @@ impl Kernels for Tuned {
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Params {
-    pub heap: Heap,
+pub struct TunedParams {
+    pub heap: CellHeap,
     /// The cells before this one are old: they have survived a collection, or came from the host.
     pub young: u32,
     /// The warps that take part.
@@ -86,15 +86,15 @@ pub struct Params {
     /// For each symbol, its arity and its [`reserved_cells`].
     pub symbols: Global<[u32; 2]>,
     /// The address of each word. A parameter needs no register, but a sum that is hoisted does.
-    pub control: [Global<u64>; Control::WORDS],
+    pub control: [Global<u64>; ControlWord::WORDS],
     pub rewriting: Rewriting,
     pub collection: Collection,
 }
 
 /// Their accesses are unsafe for the reasons given on [`Global`].
-impl Params {
+impl TunedParams {
     #[inline(always)]
-    fn word(&self, which: Control) -> Global<u64> {
+    fn word(&self, which: ControlWord) -> Global<u64> {
         self.control[which as usize]
     }
 
@@ -124,7 +124,7 @@ impl Params {
         // SAFETY: each cell is listed once, in a place that no other lane gets.
         unsafe {
             if cell < self.young && self.claim(cell) {
-                let place = self.word(Control::Listed).fetch_add(1);
+                let place = self.word(ControlWord::Listed).fetch_add(1);
                 self.worklist.at(place).store(cell);
             }
         }
@@ -134,7 +134,7 @@ impl Params {
 /// The words that all warps share, and only access atomically. The host sets [`Top`](Self::Top)
 /// and [`Listed`](Self::Listed) before a launch, and clears the others.
 #[derive(Clone, Copy)]
-pub enum Control {
+pub enum ControlWord {
     /// The first cell that has not been handed out. It passes the limit when the heap is full.
     Top,
     /// The length of the worklist.
@@ -154,10 +154,10 @@ pub enum Control {
     Idle,
 }
 
-impl Control {
+impl ControlWord {
     pub const WORDS: usize = Self::Idle as usize + 1;
 
-    /// [`Params::control`] for words that lie together.
+    /// [`TunedParams::control`] for words that lie together.
     pub fn addresses(first: Global<u64>) -> [Global<u64>; Self::WORDS] {
         core::array::from_fn(|index| first.at(index as u64))
     }

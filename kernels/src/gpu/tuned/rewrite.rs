@@ -4,13 +4,16 @@
 use super::buffer::FreeCells;
 use super::lane::Lane;
 use super::machine::step;
-use super::{Control, Link, NO_FRAME, Params};
+use super::{ControlWord, Link, NO_FRAME, TunedParams};
 use crate::RuleSet;
 use crate::gpu::Global;
 use crate::gpu::intrinsics::warp;
 
-/// Added to [`Control::Idle`] to make every warp stop.
+/// Added to [`ControlWord::Idle`] to make every warp stop.
 const CALLED_OFF: u64 = 1 << 32;
+
+/// A lane that has read so much ends its warp's launch, so that limits are looked at in time.
+const MOST_READS: u32 = 1 << 16;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
@@ -42,7 +45,7 @@ pub struct Rewriting {
     pub fuel: u32,
     /// The most rounds of a warp.
     pub rounds: u32,
-    /// A warp looks at [`Control::Idle`] once in this many rounds, a power of two.
+    /// A warp looks at [`ControlWord::Idle`] once in this many rounds, a power of two.
     pub poll: u32,
     /// Once this many warps have run out of work, a warp with work to spare calls the launch off.
     pub idle_warps: u32,
@@ -53,7 +56,7 @@ pub struct Rewriting {
 /// # Safety
 /// As for [`Kernels::run`](crate::gpu::Kernels::run), for all lanes of the warp together.
 #[inline(always)]
-pub(super) unsafe fn run<R: RuleSet>(rules: &R, params: &Params, warp: u32) {
+pub(super) unsafe fn run<R: RuleSet>(rules: &R, params: &TunedParams, warp: u32) {
     let plan = &params.rewriting;
     let kept = plan
         .free_cells
@@ -78,10 +81,10 @@ pub(super) unsafe fn run<R: RuleSet>(rules: &R, params: &Params, warp: u32) {
                 break CALLED_OFF;
             }
             if round & (plan.poll - 1) == 0 && round > 0 {
-                if round >= plan.rounds {
+                if round >= plan.rounds || warp::ballot(lane.reads > MOST_READS) != 0 {
                     break 0;
                 }
-                let idle = warp::broadcast(params.word(Control::Idle).atomic_load());
+                let idle = warp::broadcast(params.word(ControlWord::Idle).atomic_load());
                 if idle >= plan.most_idle_warps.into()
                     || (to_spare && idle >= plan.idle_warps.into())
                 {
@@ -109,7 +112,7 @@ pub(super) unsafe fn run<R: RuleSet>(rules: &R, params: &Params, warp: u32) {
 }
 
 #[inline(always)]
-unsafe fn take_input(lane: &mut Lane, entry: u32, params: &Params) {
+unsafe fn take_input(lane: &mut Lane, entry: u32, params: &TunedParams) {
     if entry < params.rewriting.lists {
         // SAFETY: each entry goes to one lane, which is idle.
         unsafe {
@@ -122,7 +125,7 @@ unsafe fn take_input(lane: &mut Lane, entry: u32, params: &Params) {
 /// Gives each lane a call, as far as the input or the warp has any. An idle lane takes the whole
 /// list of a busy one, which costs no memory traffic. Returns whether calls are left.
 #[inline(always)]
-unsafe fn share(lane: &mut Lane, has_input: &mut bool, params: &Params) -> bool {
+unsafe fn share(lane: &mut Lane, has_input: &mut bool, params: &TunedParams) -> bool {
     // SAFETY: the caller has passed a barrier, and each list goes to one idle lane.
     unsafe {
         loop {
@@ -134,7 +137,8 @@ unsafe fn share(lane: &mut Lane, has_input: &mut bool, params: &Params) -> bool 
                 return givers != 0;
             }
             if *has_input {
-                let taken = warp::fetch_add(params.word(Control::Taken), idle.count_ones().into());
+                let taken =
+                    warp::fetch_add(params.word(ControlWord::Taken), idle.count_ones().into());
                 let first = params.warps * params.rewriting.width + taken as u32;
                 *has_input = first + idle.count_ones() < params.rewriting.lists;
                 if is_idle {
@@ -153,7 +157,8 @@ unsafe fn share(lane: &mut Lane, has_input: &mut bool, params: &Params) -> bool 
                 warp::shuffle(lane.list, giver),
                 warp::shuffle(lane.input, giver),
             );
-            if rank < partners.count_ones() {
+            if rank < partners.count_ones() && peers >> warp::lane() & 1 != 0 {
+                lane.free.disown_calls();
                 match is_idle {
                     true => lane.adopt(list, input, params),
                     false => lane.list = NO_FRAME,
@@ -165,7 +170,7 @@ unsafe fn share(lane: &mut Lane, has_input: &mut bool, params: &Params) -> bool 
 
 /// Gives a new buffer to each lane that lacks its `reserved` cells. Returns whether all got one.
 #[inline(always)]
-unsafe fn refill(free: &mut FreeCells, reserved: u32, params: &Params) -> bool {
+unsafe fn refill(free: &mut FreeCells, reserved: u32, params: &TunedParams) -> bool {
     // A loop that is cut short costs rounds, and puts its lane out of step with the others.
     let plan = &params.rewriting;
     let in_need = reserved > 0 && free.room() < reserved + plan.buffer / 8;
@@ -175,8 +180,9 @@ unsafe fn refill(free: &mut FreeCells, reserved: u32, params: &Params) -> bool {
     let cells = if in_need { reserved + plan.buffer } else { 0 };
     let (before, total) = warp::prefix_sum(cells);
     // SAFETY: the word is only accessed atomically.
-    let first = unsafe { warp::fetch_add(params.word(Control::Top), total.into()) };
+    let first = unsafe { warp::fetch_add(params.word(ControlWord::Top), total.into()) };
     if in_need && first + u64::from(before + cells) <= plan.limit.into() {
+        free.disown_calls();
         free.top = first as u32 + before;
         free.end = free.top + cells;
     }
@@ -185,7 +191,7 @@ unsafe fn refill(free: &mut FreeCells, reserved: u32, params: &Params) -> bool {
 
 /// Writes the warp's ready calls to the output, for the next launch to deal out.
 #[inline(always)]
-unsafe fn leave_work(lane: &mut Lane, params: &Params) {
+unsafe fn leave_work(lane: &mut Lane, params: &TunedParams) {
     let plan = &params.rewriting;
     // SAFETY: no step has run since `share`, and the output has room for each piece.
     unsafe {
@@ -196,7 +202,8 @@ unsafe fn leave_work(lane: &mut Lane, params: &Params) {
             if leavers == 0 {
                 return;
             }
-            let first = warp::fetch_add(params.word(Control::Lists), leavers.count_ones().into());
+            let first =
+                warp::fetch_add(params.word(ControlWord::Lists), leavers.count_ones().into());
             pieces -= 1;
             if lane.list != NO_FRAME {
                 let entry = plan.output.at(first + u64::from(warp::rank(leavers)));
@@ -212,7 +219,7 @@ unsafe fn leave_work(lane: &mut Lane, params: &Params) {
 }
 
 #[inline(always)]
-unsafe fn report(lane: &Lane, rounds: u32, idleness: u64, asks_host: bool, params: &Params) {
+unsafe fn report(lane: &Lane, rounds: u32, idleness: u64, asks_host: bool, params: &TunedParams) {
     let rewrites = warp::saturating_sum(lane.rewrites);
     if warp::lane() != 0 {
         return;
@@ -220,15 +227,15 @@ unsafe fn report(lane: &Lane, rounds: u32, idleness: u64, asks_host: bool, param
     // SAFETY: these words are only accessed atomically.
     unsafe {
         if asks_host {
-            params.word(Control::Asks).atomic_store(1);
+            params.word(ControlWord::Asks).atomic_store(1);
         }
         params
-            .word(Control::Idle)
+            .word(ControlWord::Idle)
             .fetch_add(if asks_host { CALLED_OFF } else { idleness });
-        params.word(Control::Rounds).fetch_max(rounds.into());
-        let before = params.word(Control::Rewrites).fetch_add(rewrites);
+        params.word(ControlWord::Rounds).fetch_max(rounds.into());
+        let before = params.word(ControlWord::Rewrites).fetch_add(rewrites);
         if before.checked_add(rewrites).is_none() {
-            params.word(Control::Overflow).atomic_store(1);
+            params.word(ControlWord::Overflow).atomic_store(1);
         }
     }
 }

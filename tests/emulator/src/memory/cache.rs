@@ -45,9 +45,9 @@ struct Sector {
 
 type Line = [Sector; SECTORS_A_LINE as usize];
 
-pub struct Cache(LruCache<u64, Line, FxBuildHasher>);
+pub struct L2Cache(LruCache<u64, Line, FxBuildHasher>);
 
-impl Cache {
+impl L2Cache {
     pub fn new(bytes: u32) -> Self {
         let lines = NonZero::new(bytes as usize / (SECTORS_A_LINE * SECTOR_BYTES) as usize);
         Self(LruCache::with_hasher(

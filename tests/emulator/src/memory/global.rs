@@ -1,13 +1,13 @@
 //! The allocations of global and constant memory.
 
-use super::{Cache, Direction, FIRST_ALLOCATION, Region, Touched, Traffic, WINDOW_BITS};
+use super::{Direction, FIRST_ALLOCATION, L2Cache, Region, Touched, Traffic, WINDOW_BITS};
 use crate::program::Space;
 use crate::race::Stamp;
 
 pub struct Global {
     regions: Vec<Option<Box<Region>>>,
     pub available: u64,
-    pub cache: Cache,
+    pub cache: L2Cache,
 }
 
 impl Global {
@@ -15,7 +15,7 @@ impl Global {
         Self {
             regions: (0..FIRST_ALLOCATION).map(|_| None).collect(),
             available: capacity,
-            cache: Cache::new(cache_bytes),
+            cache: L2Cache::new(cache_bytes),
         }
     }
 

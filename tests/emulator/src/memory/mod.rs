@@ -7,7 +7,7 @@ mod local;
 mod region;
 mod sectors;
 
-pub use cache::{Cache, Direction, Traffic};
+pub use cache::{Direction, L2Cache, Traffic};
 pub use global::Global;
 pub use local::Local;
 pub use region::Region;

@@ -3,16 +3,19 @@ use trs_kernels::gpu::tuned::Link;
 
 use super::{finish, memory, probe, settings};
 use crate::Limits;
-use crate::gpu::tuned::Settings;
 use crate::gpu::tuned::Standing::Done;
+use crate::gpu::tuned::TunedSettings;
 use crate::gpu::tuned::collect::Generation::{All, Young};
 use crate::gpu::tuned::fixture::{Fixture, INPUTS};
 use crate::gpu::tuned::space::GRAIN;
 
 #[test]
 fn garbage_is_reclaimed() {
-    // Each list takes over 2,000 cells, and a thousand are made.
-    let fixture = Fixture::new("Len(Again(Pow(Ten), Pow(Ten), Nil), Zero)", Optimised);
+    // Each list takes over 2,000 cells, and 256 are made.
+    let fixture = Fixture::new(
+        "Len(Again(Pow(Plus(Four, Four)), Pow(Ten), Nil), Zero)",
+        Optimised,
+    );
     let stats = finish(&fixture, false, memory(1 << 20)).unwrap();
     assert!(stats.peak_nodes < 1 << 16, "{stats:?}");
 }
@@ -46,7 +49,7 @@ fn exactly_what_is_alive_is_left_and_sharing_is_kept() {
 
 #[test]
 fn either_generation_can_be_collected_after_any_launch() {
-    let brief = Settings {
+    let brief = TunedSettings {
         rounds: 2,
         poll: 1,
         fuel: 4,
@@ -55,7 +58,7 @@ fn either_generation_can_be_collected_after_any_launch() {
     for input in INPUTS {
         probe(
             &Fixture::new(input, Optimised),
-            Settings { buffer: 8, ..brief },
+            TunedSettings { buffer: 8, ..brief },
             |run, watch| {
                 for generation in [Young, Young, Young, All].into_iter().cycle().take(200) {
                     if run.advance(watch).unwrap() == Done {
@@ -107,7 +110,7 @@ fn marking_a_long_list_can_be_given_up() {
 
 #[test]
 fn a_generation_ends_before_its_launches_could_be_confused() {
-    let brief = Settings {
+    let brief = TunedSettings {
         rounds: 1,
         poll: 1,
         fuel: 0,

@@ -2,7 +2,7 @@ use trs_compiler::Variant::{Optimised, Plain};
 
 use super::{finish, memory, probe, settings};
 use crate::Limits;
-use crate::gpu::tuned::Settings;
+use crate::gpu::tuned::TunedSettings;
 use crate::gpu::tuned::fixture::Fixture;
 use crate::gpu::tuned::plan::LaunchPlan;
 
@@ -10,7 +10,7 @@ use crate::gpu::tuned::plan::LaunchPlan;
 fn cells_on_one_lane(fixture: &Fixture, rounds: u32) -> u32 {
     probe(
         fixture,
-        Settings {
+        TunedSettings {
             rounds,
             poll: 1,
             ..settings(false)
@@ -82,4 +82,37 @@ fn counts_far_past_32_bits_are_summed_over_lanes() {
             .gpu_rewrites
             > 1 << 50
     );
+}
+
+#[test]
+fn a_call_that_ends_without_a_node_gives_its_nodes_back() {
+    // Each of 1,024 leaves builds a list of ten, and measures it.
+    let rules = format!(
+        "{} sort Nat = struct Lengths(Nat, Nat);
+         eqn Lengths(Zero, M) = Len(Trees(Ten, Zero), M);
+             Lengths(S(N), M) = Plus(Lengths(N, M), Lengths(N, S(M)));",
+        Fixture::RULES
+    );
+    let fixture = Fixture::with_rules(&rules, "Lengths(Ten, Zero)", Optimised);
+    assert!(cells_on_one_lane(&fixture, 256) < 5000);
+}
+
+#[test]
+fn long_comparisons_do_not_make_a_long_launch() {
+    let fixture = Fixture::with_rules(
+        "map up, down : Int -> List(Int); again : Int # List(Int) # List(Int) -> Int;
+         var n : Int; l, k : List(Int);
+         eqn up(n) = if(n == 0, [], n |> up(n - 1)); down(n) = if(n == 0, [], n |> down(n - 1));
+             again(n, l, k) = if(n > 0 && l == k, again(n - 1, l, k), n);",
+        "again(60, up(5000), down(5000))",
+        Optimised,
+    );
+    let endless = TunedSettings {
+        rounds: u32::MAX,
+        ..settings(false)
+    };
+    probe(&fixture, endless, |run, watch| {
+        run.finish(watch).unwrap();
+        assert!(run.stats().launches > 10, "{:?}", run.stats());
+    });
 }

@@ -11,19 +11,19 @@ use std::time::Instant;
 use trs_compiler::Variant::{Optimised, Plain};
 
 use super::fixture::{Fixture, INPUTS};
-use super::{Settings, Standing, TunedRun};
+use super::{Standing, TunedRun, TunedSettings};
 use crate::cpu::Progress;
 use crate::gpu::{Device, Session};
 use crate::{DeviceStats, Error, Limit, Limits, NormalForm, Snapshot, Watch};
 
-fn settings(stress: bool) -> Settings {
-    Settings::new(&Device::sim(1, stress), stress)
+fn settings(stress: bool) -> TunedSettings {
+    TunedSettings::new(&Device::sim(1, stress), stress)
 }
 
 fn with_run<T>(
     fixture: &Fixture,
     starts: &[Snapshot],
-    settings: Settings,
+    settings: TunedSettings,
     watch: &Watch,
     work: impl FnOnce(&mut TunedRun<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
@@ -36,7 +36,7 @@ fn with_run<T>(
 /// Lets `work` do what it likes with a run of the fixture's term, then finishes and checks that.
 fn probe<T>(
     fixture: &Fixture,
-    settings: Settings,
+    settings: TunedSettings,
     work: impl FnOnce(&mut TunedRun<'_>, &Watch) -> T,
 ) -> T {
     let watch = Watch::default();

@@ -5,11 +5,11 @@
 use super::referent;
 use crate::Term;
 use crate::gpu::intrinsics::warp;
-use crate::gpu::tuned::{CELLS_A_MARK_WORD, Link, Params};
+use crate::gpu::tuned::{CELLS_A_MARK_WORD, Link, TunedParams};
 
 /// The host launches this twice: to count the cells of each share, and then with the sums.
 #[inline(always)]
-pub unsafe fn rank(params: &Params, warp: u32) {
+pub unsafe fn rank(params: &TunedParams, warp: u32) {
     let plan = &params.collection;
     let (first, count) = plan.share_of(warp);
     // SAFETY: the marks and the entry are this warp's alone.
@@ -33,7 +33,7 @@ pub unsafe fn rank(params: &Params, warp: u32) {
 }
 
 #[inline(always)]
-pub unsafe fn redirect(params: &Params, warp: u32) {
+pub unsafe fn redirect(params: &TunedParams, warp: u32) {
     let plan = &params.collection;
     // SAFETY: a root or an old cell goes to one lane, since none is on the worklist twice.
     for_each_own(
@@ -53,7 +53,7 @@ pub unsafe fn redirect(params: &Params, warp: u32) {
 }
 
 #[inline(always)]
-pub unsafe fn slide(params: &Params, warp: u32) {
+pub unsafe fn slide(params: &TunedParams, warp: u32) {
     // SAFETY: each cell has a new place of its own, which this launch does not read.
     for_each_own(
         params,
@@ -76,7 +76,7 @@ pub unsafe fn slide(params: &Params, warp: u32) {
 
 /// Deals the launch's indices to its lanes in turn.
 #[inline(always)]
-fn for_each_own(params: &Params, warp: u32, mut visit: impl FnMut(u32)) {
+fn for_each_own(params: &TunedParams, warp: u32, mut visit: impl FnMut(u32)) {
     let mut index = warp * warp::SIZE + warp::lane();
     while index < params.collection.count {
         visit(params.collection.first + index);
@@ -85,7 +85,7 @@ fn for_each_own(params: &Params, warp: u32, mut visit: impl FnMut(u32)) {
 }
 
 #[inline(always)]
-unsafe fn redirected_cell(cell: u32, params: &Params) -> [u64; 2] {
+unsafe fn redirected_cell(cell: u32, params: &TunedParams) -> [u64; 2] {
     // SAFETY: the caller's promise that the cell is alive.
     unsafe {
         let [first, second] = params.heap.load(cell);
@@ -94,7 +94,7 @@ unsafe fn redirected_cell(cell: u32, params: &Params) -> [u64; 2] {
 }
 
 #[inline(always)]
-unsafe fn redirected(word: u64, params: &Params) -> u64 {
+unsafe fn redirected(word: u64, params: &TunedParams) -> u64 {
     let cell = referent(Term(word));
     if cell < params.young {
         return word;

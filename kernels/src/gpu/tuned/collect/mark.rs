@@ -6,12 +6,12 @@
 use super::referent;
 use crate::Term;
 use crate::gpu::intrinsics::warp;
-use crate::gpu::tuned::{Control, Head, Params, frame_cells, node_cells};
+use crate::gpu::tuned::{CallHead, ControlWord, TunedParams, frame_cells, node_cells};
 
 /// # Safety
 /// As for [`Kernels::run`](crate::gpu::Kernels::run), for all lanes of the warp together.
 #[inline(always)]
-pub unsafe fn mark(params: &Params, warp: u32) {
+pub unsafe fn mark(params: &TunedParams, warp: u32) {
     let (plan, lane) = (&params.collection, warp::lane());
     let (mut next, mut left) = plan.share_of(warp);
     let own = plan.scratch.at(warp * warp::SIZE);
@@ -44,7 +44,7 @@ pub unsafe fn mark(params: &Params, warp: u32) {
             let mut listed = 0;
             if total > kept {
                 listed =
-                    warp::fetch_add(params.word(Control::Listed), (total - kept).into()) as u32;
+                    warp::fetch_add(params.word(ControlWord::Listed), (total - kept).into()) as u32;
                 chase = plan.chase;
             }
             warp::sync();
@@ -65,7 +65,7 @@ pub unsafe fn mark(params: &Params, warp: u32) {
             warp::sync();
         }
         if lane == 0 {
-            params.word(Control::Rounds).fetch_max(round.into());
+            params.word(ControlWord::Rounds).fetch_max(round.into());
         }
     }
 }
@@ -79,14 +79,14 @@ struct Claimed {
 /// # Safety
 /// The word is alive, so it refers only to a whole node or frame.
 #[inline(always)]
-unsafe fn claim(word: Term, params: &Params) -> Claimed {
+unsafe fn claim(word: Term, params: &TunedParams) -> Claimed {
     let first = referent(word);
     // SAFETY: a frame has a head, and the table has every symbol of a node or frame.
     let cells = unsafe {
         if first < params.young || !params.claim(first) {
             0
         } else if word.is_pending() {
-            frame_cells(params.arity(Head::of_word(params.heap.word(first, 1).load()).symbol()))
+            frame_cells(params.arity(CallHead::of_word(params.heap.word(first, 1).load()).symbol()))
         } else {
             node_cells(params.arity(word.head()))
         }

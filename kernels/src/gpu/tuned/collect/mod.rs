@@ -11,7 +11,7 @@ mod mark;
 pub(super) use compact::{rank, redirect, slide};
 pub(super) use mark::mark;
 
-use super::{Heap, Link, NO_FRAME};
+use super::{CellHeap, Link, NO_FRAME};
 use crate::Term;
 use crate::gpu::Global;
 
@@ -33,7 +33,7 @@ pub struct Collection {
     /// its first cell, to which it adds the number of its cells.
     pub scratch: Global<u32>,
     /// Where cells slide to. Within one launch that must not be where they are read.
-    pub to: Heap,
+    pub to: CellHeap,
 }
 
 impl Collection {
