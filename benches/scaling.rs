@@ -110,7 +110,11 @@ fn many_rules(out: &mut dyn Write, rules: usize) -> io::Result<()> {
 fn many_sorts(out: &mut dyn Write, sorts: usize) -> io::Result<()> {
     writeln!(out, "sort T0 = struct A | B | Flip(T0); eqn Flip(A) = B;")?;
     for sort in 1..sorts {
-        writeln!(out, "sort T{sort} = struct N{sort} | W{sort}(T{});", sort - 1)?;
+        writeln!(
+            out,
+            "sort T{sort} = struct N{sort} | W{sort}(T{});",
+            sort - 1
+        )?;
     }
     writeln!(out, "input W1(Flip(A));")
 }

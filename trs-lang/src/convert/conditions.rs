@@ -4,7 +4,7 @@ use super::Refusal;
 use super::prepare::{replace_parts, terms_mut};
 use crate::problem::quoted;
 use crate::{Builtin, Condition, Core, Expr, Head, Openness, Relation, Rule, SortDecl, SortId};
-use crate::{Symbol, SymbolKind, System, Variable, VariableId};
+use crate::{SymbolKind, System, Variable, VariableId};
 
 /// For a target that has neither patterns in conditions nor `whr`.
 pub(super) fn refuse_bindings(system: &System, target: &str) -> Result<(), Refusal> {

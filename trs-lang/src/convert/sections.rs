@@ -55,9 +55,9 @@ pub(super) fn labels(system: &System) -> FxHashMap<(Symbol, Option<usize>), &str
 fn sorts(system: &System) -> Vec<String> {
     let (labels, mut by_sort) = (labels(system), vec![Vec::new(); system.sorts.len()]);
     for (symbol, decl) in system.declared_symbols().zip(system.declared()) {
-        let field = |(index, sort)| match labels.get(&(symbol, Some(index))) {
+        let field = |(index, sort): (usize, &str)| match labels.get(&(symbol, Some(index))) {
             Some(label) => format!("{label} : {sort}"),
-            None => format!("{sort}"),
+            None => sort.to_owned(),
         };
         let fields = argument_sorts(system, decl).into_iter().enumerate();
         let mut entry = match fields.map(field).collect::<Vec<_>>().join(", ") {

@@ -68,7 +68,7 @@ impl Notation {
 
     /// Whether it is written between or before its operands, without brackets of its own.
     pub fn is_operator(&self, symbol: Symbol) -> bool {
-        matches!(self.shapes[symbol.index()], Shape::Operator(..))
+        matches!(self.shapes[symbol.index()], SymbolShape::Operator(..))
     }
 
     pub fn separator(&self) -> &str {

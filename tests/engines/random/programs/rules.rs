@@ -284,8 +284,8 @@ impl<'a> Composer<'a> {
 
     /// A new one, while there are any left.
     fn variable(&mut self, sort: &Domain) -> Phrase {
-        let taken = self.variables.iter().filter(|it| it.sort == *sort);
-        match (taken.clone().count(), taken.last()) {
+        let mut taken = self.variables.iter().filter(|it| it.sort == *sort);
+        match (taken.clone().count(), taken.next_back()) {
             (VARIABLES_A_SORT, Some(last)) => last.clone(),
             (count, _) => {
                 let variable = self.fresh(self.vocabulary.variable(sort, count), sort);
