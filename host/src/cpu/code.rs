@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use trs_compiler::Program;
 use trs_kernels::cpu::{Cpu, State, StepFn};
-use trs_kernels::{RuleSet, Symbol, Term};
+use trs_kernels::{Builtin, RuleSet, Symbol, Term};
 
 use crate::Interpreter;
 
@@ -100,7 +100,7 @@ impl Stepper<'_> {
     #[inline]
     pub unsafe fn step(self, state: &mut State, symbol: Symbol, args: &[Term]) -> Term {
         let mut held_back = 0;
-        if let Some(native) = self.native {
+        if let Some(native) = self.native.filter(|_| Builtin::native(symbol).is_none()) {
             // SAFETY: the caller's promises, and those made to `install`.
             let result = unsafe { (native.step)(state, symbol, args.as_ptr()) };
             if result != Term::HOLE {

@@ -1,5 +1,6 @@
 //! The CPU engine: steps of rule functions, with garbage collection and forks between them.
 
+mod arithmetic;
 mod code;
 mod costs;
 mod frames;

@@ -1,4 +1,4 @@
-//! Arithmetic past a handle: in 128 bits if that is enough, and else by `dashu`.
+//! Arithmetic past a handle, by `dashu`.
 
 use std::cmp::Ordering;
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, BitTest, DivRem, SquareRoot, UnsignedAbs};
 use trs_kernels::{Builtin, Term, native};
-use trs_lang::number::{LIMB_BITS, LIMB_MASK, Limbs};
+use trs_lang::number::LIMB_BITS;
 
 use super::Answer;
 use crate::patience::patiently;
@@ -30,30 +30,13 @@ fn signed_length<V: View>(number: TermRef<'_, V>) -> i64 {
     small.map_or_else(|| number.arg(0).handle().value(), i64::signum)
 }
 
-#[inline]
-fn wide<V: View>(number: TermRef<'_, V>) -> Option<i128> {
-    if let Some(small) = number.handle().as_number() {
-        return Some(small.into());
-    }
-    let [length, low, middle, high] = [0, 1, 2, 3].map(|index| number.arg(index).handle().value());
-    let [low, middle, high] = [low, middle, high].map(i128::from);
-    let magnitude = (high << LIMB_BITS | middle) << LIMB_BITS | low;
-    (length.abs() <= 3 && high >> (i128::BITS - 1 - 2 * LIMB_BITS) == 0)
-        .then(|| if length < 0 { -magnitude } else { magnitude })
-}
-
-#[inline]
-pub fn limbs_of_wide(number: i128) -> [u64; 3] {
-    [0, 1, 2].map(|index| (number.unsigned_abs() >> (index * LIMB_BITS)) as u64 & LIMB_MASK)
-}
-
 pub fn compare_numbers<V: View>(
     left: TermRef<'_, V>,
     right: TermRef<'_, V>,
     allowance: &mut Allowance<'_>,
 ) -> Result<Ordering, Error> {
-    if let (Some(left), Some(right)) = (wide(left), wide(right)) {
-        return Ok(left.cmp(&right));
+    if left.handle().is_small() && right.handle().is_small() {
+        return Ok(left.handle().value().cmp(&right.handle().value()));
     }
     let length = signed_length(left);
     if length != signed_length(right) {
@@ -83,50 +66,18 @@ pub fn calculate<V: View>(
     if matches!(op, Builtin::Int2Nat | Builtin::Int2Pos | Builtin::Nat2Pos) {
         return Ok(Answer::Term(left.handle()));
     }
-    match wide(left)
-        .zip(wide(right))
-        .and_then(|(a, b)| on_wide(op, a, b))
-    {
-        Some(result) => Ok(Answer::Wide(result)),
-        None => on_big(op, left, right, allowance),
-    }
-}
-
-#[inline]
-fn on_wide(op: Builtin, a: i128, b: i128) -> Option<i128> {
-    match op {
-        Builtin::Add => a.checked_add(b),
-        Builtin::Subtract => a.checked_sub(b),
-        Builtin::Multiply => a.checked_mul(b),
-        Builtin::Div if b > 0 => a.checked_div_euclid(b),
-        Builtin::Mod if b > 0 => a.checked_rem_euclid(b),
-        Builtin::Succ => a.checked_add(1),
-        Builtin::Pred => a.checked_sub(1),
-        // Whatever the exponent's size, only its parity counts.
-        Builtin::Exp if a.abs() <= 1 && b > 0 => Some(if b % 2 == 0 { a * a } else { a }),
-        _ => None,
-    }
-}
-
-#[inline(never)]
-fn on_big<V: View>(
-    op: Builtin,
-    left: TermRef<'_, V>,
-    right: TermRef<'_, V>,
-    allowance: &mut Allowance<'_>,
-) -> Result<Answer, Error> {
-    let [one, other] = [left, right].map(|it| signed_length(it).unsigned_abs().max(1) as f64);
+    let [one, other] = lengths.map(|length| length.unsigned_abs().max(1) as f64);
     // The limbs of the largest number on the way, and of the factors that cost most.
     let (largest, factors) = match op {
         Builtin::Multiply => (one + other, one.min(other)),
         Builtin::Div | Builtin::Mod => (one.max(other), other.min((one - other).max(1.0))),
         Builtin::Sqrt => (one, one / 2.0),
         Builtin::Exp => {
-            let log = match wide(left) {
+            let log = match left.handle().as_number() {
                 Some(base) => (base.unsigned_abs().max(1) as f64).log2(),
                 None => one * f64::from(LIMB_BITS),
             };
-            let exponent = wide(right).map_or(f64::MAX, |it| it as f64);
+            let exponent = right.handle().as_number().map_or(f64::MAX, |it| it as f64);
             let limbs = log * exponent / f64::from(LIMB_BITS);
             (limbs.max(one).max(other), limbs / 2.0)
         }
@@ -141,32 +92,11 @@ fn on_big<V: View>(
     );
     allowance.charge(bytes)?;
     allowance.step(nanos as usize / 8)?;
-    let operands = [left, right].map(TermRef::limbs);
-    let work = move || match (op, operands) {
-        (Builtin::Multiply, [long, short] | [short, long]) if short.limbs.len() == 1 => {
-            scale(long, &short)
-        }
-        (_, [left, right]) => (&by_dashu(op, (&left).into(), (&right).into())).into(),
-    };
+    let [left, right] = [left, right].map(TermRef::limbs);
+    let work = move || (&by_dashu(op, (&left).into(), (&right).into())).into();
     let result = patiently(allowance.watch(), Duration::from_nanos(nanos as u64), work)?;
     allowance.refund(bytes);
     Ok(Answer::Number(result))
-}
-
-/// Times one limb. Regrouping the bits for `dashu` would cost thrice the multiplication.
-fn scale(mut number: Limbs, factor: &Limbs) -> Limbs {
-    let (by, mut carry) = (u128::from(factor.limbs[0]), 0);
-    for limb in &mut number.limbs {
-        let product = u128::from(*limb) * by;
-        let sum = (product as u64 & LIMB_MASK) + carry;
-        (*limb, carry) = (
-            sum & LIMB_MASK,
-            (product >> LIMB_BITS) as u64 + (sum >> LIMB_BITS),
-        );
-    }
-    number.limbs.push(carry);
-    number.negative ^= factor.negative;
-    number
 }
 
 fn by_dashu(op: Builtin, a: IBig, b: IBig) -> IBig {
@@ -182,8 +112,9 @@ fn by_dashu(op: Builtin, a: IBig, b: IBig) -> IBig {
                 (_, false) => remainder,
             }
         }
-        // Past a word, the base is -1, 0 or 1.
-        Builtin::Exp => a.pow(usize::try_from(&b).unwrap_or(2 + usize::from(b.bit(0)))),
+        // However large the exponent, only its parity counts.
+        Builtin::Exp if a.bit_len() <= 1 && !b.is_zero() => a.pow(2 - usize::from(b.bit(0))),
+        Builtin::Exp => a.pow(usize::try_from(&b).expect("a larger power was refused")),
         Builtin::Negate => -a,
         Builtin::Abs => a.abs(),
         Builtin::Succ => a + 1,

@@ -15,8 +15,6 @@ use crate::{Error, Snapshot, Watch};
 pub enum Answer {
     /// An immediate, or one of the operands.
     Term(Term),
-    /// A number that needed no memory to work out.
-    Wide(i128),
     Number(Limbs),
     /// The operation does not apply, so the call is a normal form.
     Stuck,
@@ -28,7 +26,6 @@ impl Answer {
     pub fn words(&self) -> usize {
         match self {
             Self::Term(_) => 0,
-            Self::Wide(_) => Builtin::Big.arity(),
             Self::Number(number) => Limbs::words(number.limbs.len()),
             Self::Stuck => 2,
         }
@@ -44,9 +41,6 @@ impl Answer {
     ) -> Term {
         match self {
             Self::Term(term) => term,
-            Self::Wide(number) => {
-                Limbs::build(number < 0, &arithmetic::limbs_of_wide(number), node)
-            }
             Self::Number(number) => Limbs::build(number.negative, &number.limbs, node),
             Self::Stuck => node(op, args),
         }
