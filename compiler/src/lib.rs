@@ -16,7 +16,7 @@ mod tests;
 mod tree;
 mod unravel;
 
-pub use emit::{emit_rust, emitted_bounds, step_words};
+pub use emit::{emit_rust, step_words};
 pub use fingerprint::Fingerprint;
 pub use interpreter::Interpreter;
 pub use layout::Layout;

@@ -36,7 +36,7 @@ pub struct State {
     pub stack_limit: usize,
     pub last_deferred: *mut Deferred,
     /// Does a native operation on normal forms, and charges the meter for its words and time. It
-    /// gives [`Term::HOLE`] and spends the meter if the run has failed.
+    /// gives [`Term::HOLE`] and spends the meter if the call is to be deferred.
     pub native: unsafe extern "C" fn(&mut State, Meter, Builtin, Term, Term) -> Metered,
     /// For `native`.
     pub context: *mut (),
@@ -94,6 +94,21 @@ pub fn stack_pointer() -> usize {
         address = (&raw const local).addr();
     }
     address
+}
+
+/// A verdict that is made by a jump, which then goes straight to the arm that it selects. Computed
+/// as a value, it would be tested again for each thing that a condition can be.
+#[inline(always)]
+fn branch(holds: bool) -> Term {
+    if !holds {
+        return Term::FALSE;
+    }
+    // SAFETY: it is no instruction, but the compiler must keep it under the branch.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    unsafe {
+        core::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
+    Term::TRUE
 }
 
 /// The most nodes that a comparison reads before it asks the host.
@@ -234,19 +249,19 @@ impl Machine for Cpu {
         op: Builtin,
         args: &[Term],
     ) -> Term {
+        let [left, right] = native::operands(args);
+        let is_test = op.is_comparison() && !matches!(op, Builtin::Min | Builtin::Max);
+        if is_test && op != Builtin::Identical && Term(left.0 | right.0).is_small() {
+            return branch(native::on_numbers(op, left, right) == Some(Term::TRUE));
+        }
         match native::small(shapes, op, args) {
             Some(result) => result,
-            None => {
-                let [left, right] = native::operands(args);
-                match op {
-                    Builtin::Identical => self.compare::<true>(*meter, shapes, op, left, right),
-                    _ if op.is_comparison() => {
-                        self.compare::<false>(*meter, shapes, op, left, right)
-                    }
-                    _ => self.ask(*meter, op, left, right),
-                }
-                .keep(meter)
+            None => match op {
+                Builtin::Identical => self.compare::<true>(*meter, shapes, op, left, right),
+                _ if op.is_comparison() => self.compare::<false>(*meter, shapes, op, left, right),
+                _ => self.ask(*meter, op, left, right),
             }
+            .keep(meter),
         }
     }
 

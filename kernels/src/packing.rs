@@ -89,12 +89,17 @@ impl Stride {
 
     #[inline(always)]
     pub const fn rounds_of_number(self, number: u64) -> u64 {
-        if self.matched > self.rebuilt {
+        // The interpreter has no constant here, and would divide by one.
+        if self.matched == self.rebuilt + 1 {
+            number.saturating_sub(self.rebuilt)
+        } else if self.matched > self.rebuilt {
             number.saturating_sub(self.rebuilt) / (self.matched - self.rebuilt)
         } else if number < self.matched {
             0
         } else if self.matched == self.rebuilt {
             u64::MAX
+        } else if self.rebuilt == self.matched + 1 {
+            MAX_NUMERAL.saturating_sub(number)
         } else {
             MAX_NUMERAL.saturating_sub(number) / (self.rebuilt - self.matched)
         }

@@ -9,8 +9,8 @@ use crate::{Builtin, Expr, ExprRef, Head};
 /// A limb is a small number that is not negative.
 pub const LIMB_BITS: u32 = Term::PAYLOAD_BITS - 1;
 pub const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
-const LOW_LIMBS: usize = Builtin::Big.arity() - 2;
-const LIMBS_A_NODE: usize = Builtin::Limbs.arity() - 1;
+pub const LOW_LIMBS: usize = Builtin::Big.arity() - 2;
+pub const LIMBS_A_NODE: usize = Builtin::Limbs.arity() - 1;
 
 /// A number that fits a handle. It is in halves, so that terms need no padding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

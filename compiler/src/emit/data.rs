@@ -20,14 +20,17 @@ impl Module<'_> {
                 "const SHAPES: Shapes<'static> = Shapes::new(&[{shapes}]);"
             ));
         }
-        for symbol in self.symbols() {
+        let literals: Vec<_> = self.literals().into_iter().map(Term).collect();
+        // A comparison that was folded leaves its verdict, even in a program without built-ins.
+        let heads = literals.iter().map(|term| term.head());
+        for symbol in self.symbols().chain(heads).collect::<BTreeSet<_>>() {
             out.line(format!(
                 "const {}: Symbol = Symbol({});",
                 self.names.symbol(symbol),
                 symbol.0
             ));
         }
-        for term in self.literals().into_iter().map(Term) {
+        for term in literals {
             let value = match term.as_number() {
                 Some(number) => format!("small({number})"),
                 None => format!(

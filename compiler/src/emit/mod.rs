@@ -59,11 +59,6 @@ pub fn emit_rust(system: &System, program: &Program) -> String {
     out.text
 }
 
-/// The bounds of the rule set that [`emit_rust`] gives.
-pub fn emitted_bounds(program: &Program) -> Bounds {
-    Plan::new(program).bounds()
-}
-
 /// For each symbol, the most that a step on it makes after it last asks for leave, or without
 /// asking, whether it is compiled or interpreted.
 pub fn step_words(program: &Program) -> Vec<u32> {

@@ -81,8 +81,8 @@ impl Assembler<'_> {
     }
 
     fn arguments(&mut self, slots: Box<[Slot]>, mut free: Slot) -> Arguments {
-        let at = self.take_slots(WAY_BACK as usize + slots.len(), &mut free) + WAY_BACK;
-        Arguments { slots, at }
+        let room = WAY_BACK as usize + slots.len().max(Arguments::FEW);
+        Arguments::new(slots, self.take_slots(room, &mut free) + WAY_BACK)
     }
 
     fn here(&self) -> Address {
@@ -274,10 +274,12 @@ impl Assembler<'_> {
                 _ => Instruction::Build(to, symbol, self.arguments(slots, free)),
             },
             Op::Call(symbol, _) if to == RESULT && is_gathered_in_place(&slots) => {
-                self.take_slots(slots.len(), &mut 0);
-                Instruction::Call(to, symbol, Arguments { slots, at: 0 })
+                self.take_slots(slots.len().max(Arguments::FEW), &mut 0);
+                Instruction::Call(to, symbol, Arguments::new(slots, 0), Routine::default())
             }
-            Op::Call(symbol, _) => Instruction::Call(to, symbol, self.arguments(slots, free)),
+            Op::Call(symbol, _) => {
+                Instruction::Call(to, symbol, self.arguments(slots, free), Routine::default())
+            }
             Op::Defer(symbol, _) => Instruction::Defer(to, symbol, self.arguments(slots, free)),
             Op::Native(op, _) => Instruction::Native(to, op, [slots[0], slots[slots.len() - 1]]),
             Op::SameHandle(_) => Instruction::SameHandle(to, [slots[0], slots[1]]),

@@ -27,7 +27,19 @@ pub struct Routine {
 /// The slots of some arguments, and the free slot from which on they are gathered.
 pub struct Arguments {
     pub slots: Box<[Slot]>,
+    /// The first slots again, filled up with the very first, to be gathered without a loop.
+    pub few: [Slot; Self::FEW],
     pub at: Slot,
+}
+
+impl Arguments {
+    pub const FEW: usize = 3;
+
+    /// They take [`Self::FEW`] slots from `at` on, or more.
+    pub fn new(slots: Box<[Slot]>, at: Slot) -> Self {
+        let few = std::array::from_fn(|index| *slots.get(index).or(slots.first()).unwrap_or(&at));
+        Self { slots, few, at }
+    }
 }
 
 /// Most make a value for the slot that they name first.
@@ -50,8 +62,8 @@ pub enum Instruction {
     Wrap(Slot, Symbol, Slot, Option<Box<Transfer>>),
     Build(Slot, Symbol, Arguments),
     /// The callee's frame starts at its arguments, after the way back. A tail call that gathers
-    /// them at slot 0 takes this frame over.
-    Call(Slot, Symbol, Arguments),
+    /// them at slot 0 takes this frame over. The routine is filled in once all are assembled.
+    Call(Slot, Symbol, Arguments, Routine),
     Defer(Slot, Symbol, Arguments),
     Native(Slot, Builtin, [Slot; 2]),
     SameHandle(Slot, [Slot; 2]),

@@ -78,16 +78,20 @@ impl Frame<'_> {
         let mut all = 0;
         // SAFETY: the caller's promise.
         unsafe {
-            for (index, &from) in args.slots.iter().enumerate() {
-                let arg = self.get(from);
+            let (base, to) = (self.base, self.base.add(args.at as usize));
+            let mut put = |index, arg: Term| {
                 all |= arg.0;
                 // Vectors would cost more to set up than a few arguments take.
-                self.base.add(args.at as usize + index).write_volatile(arg);
+                to.add(index).write_volatile(arg);
+            };
+            for (index, arg) in args.few.map(|from| self.get(from)).into_iter().enumerate() {
+                put(index, arg);
             }
-            (
-                self.slots(args.at, args.slots.len()),
-                Term(all).is_pending(),
-            )
+            for index in Arguments::FEW..args.slots.len() {
+                put(index, base.add(args.slots[index] as usize).read());
+            }
+            let is_pending = Term(all).is_pending() && !args.slots.is_empty();
+            (self.slots(args.at, args.slots.len()), is_pending)
         }
     }
 }

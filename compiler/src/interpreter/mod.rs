@@ -38,6 +38,11 @@ impl Interpreter {
             },
         };
         let routines: Vec<_> = program.symbols().map(routine).collect();
+        for instruction in &mut code {
+            if let Instruction::Call(_, symbol, _, callee) = instruction {
+                *callee = routines[symbol.index()];
+            }
+        }
         let arity = program.arities.iter().copied().max().unwrap_or(0);
         let most = |measure: fn(&Routine) -> u32, least| {
             routines.iter().map(measure).fold(least, u32::max)

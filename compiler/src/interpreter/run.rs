@@ -82,11 +82,8 @@ impl Interpreter {
                         (args, true) => (to, m.defer(place(to), symbol, args)),
                         (args, false) => (to, self.build(m, place(to), symbol, args)),
                     },
-                    Instruction::Call(to, symbol, ref args) => {
-                        let (is_pending, callee) = (
-                            frame.gather(args).1,
-                            self.routines.get_unchecked(symbol.index()),
-                        );
+                    Instruction::Call(to, symbol, ref args, ref callee) => {
+                        let is_pending = frame.gather(args).1;
                         // A tail call may have gathered its arguments over this frame's own.
                         let is_in_place = args.at == 0;
                         if !is_pending

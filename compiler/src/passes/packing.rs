@@ -1,5 +1,5 @@
 //! Chooses the constructors whose arguments go inside the handle: numerals, strings of bits,
-//! records of constants, and wrappers of these.
+//! records of constants with at most one number, and wrappers of these.
 //!
 //! Sound for any choice: a term is packed exactly when its arguments fit, and is boxed otherwise,
 //! as it is over a stuck term or past the largest numeral. So each term has one form.
@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use trs_kernels::{Field, MAX_NUMERAL, Symbol, Term};
 
-use trs_lang::{Core, Head, Openness, SortId, System, Totality, deep};
+use trs_lang::{Core, Head, Openness, SortId, SortKind, System, Totality, deep};
 
 use crate::layout::{Form, Layout, Packed};
 
@@ -33,6 +33,18 @@ struct Coding {
     symbols: u32,
 }
 
+impl Coding {
+    /// Of the small numbers that are not negative.
+    const NUMBER: Self = Self {
+        base: Term::small(0),
+        shift: Term::PAYLOAD_SHIFT,
+        bits: None,
+        always: false,
+        is_free: true,
+        symbols: 1,
+    };
+}
+
 pub fn layout(system: &System, core: &Core, totality: Option<&Totality>) -> Layout {
     let mut constructors = vec![Vec::new(); system.sorts.len()];
     for symbol in system
@@ -55,6 +67,11 @@ pub fn layout(system: &System, core: &Core, totality: Option<&Totality>) -> Layo
     };
     packer.layout.flat = vec![false; system.sorts.len()];
     packer.layout.codes = vec![None; system.sorts.len()];
+    for (sort, decl) in (0..).map(SortId).zip(&system.sorts) {
+        if matches!(decl.kind, SortKind::Pos | SortKind::Nat | SortKind::Int) {
+            packer.codes.insert(sort, Some(Coding::NUMBER));
+        }
+    }
     for decl in system.declared() {
         packer.code(decl.sort);
     }

@@ -43,10 +43,12 @@ impl<'a> FunctionWriter<'a> {
             }
         });
         let facts = module.plan.facts(symbol);
-        // A count that is shared is no term, and could not be passed.
+        // A count that is shared is no term, and could not be passed. Behind an unboxed form, a
+        // function seldom runs.
         let is_split = module.program.takes(Shortcut::Parts)
             && module.program.is_common(symbol)
             && !facts.direct
+            && !module.unboxed.has_entry(symbol)
             && first_hole.is_none()
             && !function.body.any(|stmt| matches!(stmt, Stmt::Recount(_)))
             && module.plan.has_parts(&function.body);
@@ -86,7 +88,9 @@ impl<'a> FunctionWriter<'a> {
         }
         if self.facts.is_tiny() {
             self.out.line("#[inline(always)]");
-        } else if self.facts.direct || self.parts.is_some() {
+        } else if self.parts.is_some() {
+            self.out.line(parts::REST_ATTRIBUTES);
+        } else if self.facts.direct {
             self.out.line("#[inline]");
         }
         let name = self.module.names.function(self.symbol);

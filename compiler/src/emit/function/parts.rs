@@ -1,7 +1,7 @@
 //! Moves the part of a rule that waits for recursive calls into a function of its own.
 //!
 //! What is left only tests its arguments, and saves no registers. So a leaf of a tree costs no
-//! frame, and often no call, since LLVM can copy so little into each caller.
+//! frame, and no call, since so little can be copied into each caller.
 
 use rustc_hash::FxHashSet;
 
@@ -11,7 +11,12 @@ use crate::emit::writer::list;
 use crate::tree::{Block, Op, Reg, Stmt, deep};
 
 /// The most statements that are left. More would slow the compiler, and gain little.
-const LARGEST_REST: usize = 120;
+const LARGEST_REST: usize = 64;
+/// The CPU copies the rest into each caller. A GPU makes no calls, and joins the parts again.
+pub const REST_ATTRIBUTES: &str = r#"#[cfg_attr(target_arch = "nvptx64", inline)]
+#[cfg_attr(not(target_arch = "nvptx64"), inline(always))]"#;
+const PART_ATTRIBUTES: &str = r#"#[cfg_attr(target_arch = "nvptx64", inline(always))]
+#[cfg_attr(not(target_arch = "nvptx64"), inline(never))]"#;
 
 pub struct Part {
     body: Block,
@@ -80,10 +85,7 @@ impl FunctionWriter<'_> {
             });
             let name = self.module.names.function(self.symbol);
             self.out.line("");
-            self.out
-                .line("#[cfg_attr(target_arch = \"nvptx64\", inline(always))]");
-            self.out
-                .line("#[cfg_attr(not(target_arch = \"nvptx64\"), inline(never))]");
+            self.out.line(PART_ATTRIBUTES);
             self.out.open(format!("fn {name}_part{index}<M: Machine>(m: &mut M, mut meter: Meter{declared}) -> Metered"));
             self.pending = part.pending;
             self.block(&part.body);
