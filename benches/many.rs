@@ -1,6 +1,5 @@
 //! A million small terms through `--terms`, with parsing and printing: `cargo bench --bench many`.
 
-#[expect(dead_code, reason = "this reports medians, not the best run")]
 mod measure;
 
 use std::fs::File;
@@ -8,7 +7,7 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::process::Command;
 
-use measure::{Fallible, Measurement, TRS};
+use measure::{Fallible, Measurement, Spread, TRS};
 
 const TERMS: usize = 1_000_000;
 const RUNS: usize = 5;
@@ -74,11 +73,14 @@ fn main() -> Fallible<()> {
             }
         }
         let mut medians = Vec::new();
-        for (threads, mut runs) in (1..).zip(runs) {
-            runs.sort_by(|one, other| other.seconds.total_cmp(&one.seconds));
-            let [least, median, most] =
-                [0, RUNS / 2, RUNS - 1].map(|run| TERMS as f64 / runs[run].seconds);
-            let mebibytes = runs[RUNS / 2].mebibytes;
+        for (threads, runs) in (1..).zip(runs) {
+            let rates = runs.iter().map(|run| TERMS as f64 / run.seconds);
+            let Spread {
+                least,
+                median,
+                most,
+            } = Spread::of(rates).ok_or("there was no run")?;
+            let mebibytes = runs[0].mebibytes;
             println!(
                 "{name:8} {threads:7}  {median:22.0}  {least:.0} to {most:.0}  {mebibytes:4.0}"
             );

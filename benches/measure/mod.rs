@@ -1,7 +1,9 @@
 //! Measures whole processes.
+#![allow(dead_code, reason = "each benchmark uses a part")]
 
 use std::error::Error;
 use std::io::{self, Read, Seek};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -61,6 +63,36 @@ impl Measurement {
             ..self
         }
     }
+}
+
+/// The middle of some figures, and how far apart they are.
+#[derive(Clone, Copy)]
+pub struct Spread {
+    pub least: f64,
+    pub median: f64,
+    pub most: f64,
+}
+
+impl Spread {
+    pub fn of(figures: impl IntoIterator<Item = f64>) -> Option<Self> {
+        let mut figures: Vec<_> = figures.into_iter().collect();
+        figures.sort_by(f64::total_cmp);
+        Some(Self {
+            least: *figures.first()?,
+            median: figures[figures.len() / 2],
+            most: *figures.last()?,
+        })
+    }
+}
+
+/// Prints the size of each of a file's normal forms, by compiled rules.
+pub fn sizes_on_cpu(file: &Path, threads: usize) -> Command {
+    let mut command = Command::new(TRS);
+    command
+        .arg(file)
+        .args(["--engine", "cpu", "--print", "size"]);
+    command.args(["--threads", &threads.to_string()]);
+    command
 }
 
 fn contents(file: &mut (impl Read + Seek)) -> io::Result<String> {

@@ -8,11 +8,13 @@ use clap::ValueEnum;
 use trs_compiler::Fingerprint;
 use trs_lang::{Results, System, Target, convert};
 
-use crate::measure::{Fallible, Measurement, TRS};
+use crate::measure::{self, Fallible, Measurement};
+use crate::ocaml;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Peer {
     Ghc,
+    Ocaml,
     Maude,
 }
 
@@ -25,6 +27,7 @@ impl Peer {
     fn version(self) -> Fallible<String> {
         let (program, flag) = match self {
             Self::Ghc => ("ghc", "--numeric-version"),
+            Self::Ocaml => ("ocamlopt", "-version"),
             Self::Maude => ("maude", "--version"),
         };
         Ok(Measurement::of(Command::new(program).arg(flag))?
@@ -47,44 +50,36 @@ impl Contestant {
             Self::Trs { threads: 1 } => "trs, 1 thread".into(),
             Self::Trs { threads } => format!("trs, {threads} threads"),
             Self::Peer(peer @ Peer::Ghc) => format!("GHC {}", version(peer)),
+            Self::Peer(peer @ Peer::Ocaml) => format!("OCaml {}", version(peer)),
             Self::Peer(peer @ Peer::Maude) => format!("Maude {}", version(peer)),
         }
     }
 
-    /// Converts and compiles, and returns the command to be timed.
-    pub fn prepare(self, file: &Path, system: &System) -> Fallible<Command> {
-        let mut command;
-        match self {
-            Self::Trs { threads } => {
-                command = Command::new(TRS);
-                command
-                    .arg(file)
-                    .args(["--engine", "cpu", "--print", "size"]);
-                command.args(["--threads", &threads.to_string()]);
-            }
+    /// Converts and compiles, and returns the command to be timed, if it can run the system.
+    pub fn prepare(self, file: &Path, system: &System) -> Fallible<Option<Command>> {
+        Ok(Some(match self {
+            Self::Trs { threads } => measure::sizes_on_cpu(file, threads),
             Self::Peer(Peer::Ghc) => {
-                let source = write(system, Target::Haskell(Results::Sizes), "Main.hs")?;
-                let program = source.with_file_name("main");
-                let mut ghc = Command::new("ghc");
-                Measurement::of(
-                    ghc.args(["-O2", "-rtsopts"])
-                        .arg(source)
-                        .arg("-o")
-                        .arg(&program),
-                )?;
-                command = Command::new(program);
-                // With its default nursery, GHC's program would spend most of its time collecting.
-                command.args(["+RTS", "-A16m"]);
+                let text = convert(system, Target::Haskell(Results::Sizes))?.text;
+                let program = build(&text, "Main.hs", "ghc -O2 -rtsopts Main.hs -o main")?;
+                // With their default nurseries, these programs would mostly be collecting.
+                with_deep_stack(&program, "exec ./main +RTS -A16m")
+            }
+            Self::Peer(Peer::Ocaml) => {
+                let Some(text) = ocaml::program(system) else {
+                    return Ok(None);
+                };
+                let script = "ocamlopt -w -a -unsafe -inline 200 main.ml -o main";
+                let program = build(&text, "main.ml", script)?;
+                with_deep_stack(&program, "OCAMLRUNPARAM=s=2M,o=400 exec ./main")
             }
             Self::Peer(Peer::Maude) => {
                 // Maude could count symbols only by rewriting, which the others do not pay for.
-                let source = write(system, Target::Maude(Results::Nothing), "main.maude")?;
-                let script = "ulimit -s $(ulimit -H -s); exec maude -no-banner -no-advise \"$0\"";
-                command = Command::new("sh");
-                command.args(["-c", script]).arg(source);
+                let text = convert(system, Target::Maude(Results::Nothing))?.text;
+                let folder = build(&text, "main.maude", "touch main")?;
+                with_deep_stack(&folder, "exec maude -no-banner -no-advise main.maude")
             }
-        }
-        Ok(command)
+        }))
     }
 
     /// Whether what it printed fits `sizes`, those of the normal forms, one a line.
@@ -97,13 +92,24 @@ impl Contestant {
     }
 }
 
-/// Writes what `trs convert` gives, to a folder named after it so that GHC compiles it only once.
-fn write(system: &System, target: Target, name: &str) -> Fallible<PathBuf> {
-    let text = convert(system, target)?.text;
-    let folder =
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("race/{}", Fingerprint::of(&text)));
-    fs::create_dir_all(&folder)?;
-    let path = folder.join(name);
-    fs::write(&path, text)?;
-    Ok(path)
+fn with_deep_stack(folder: &Path, script: &str) -> Command {
+    let (mut command, script) = (
+        Command::new("sh"),
+        format!("ulimit -s $(ulimit -H -s); {script}"),
+    );
+    command.current_dir(folder).args(["-c", &script]);
+    command
+}
+
+/// Returns the folder in which `script` has made `main`. It is named after the text, so that this
+/// is done only once.
+fn build(text: &str, name: &str, script: &str) -> Fallible<PathBuf> {
+    let races = Path::new(env!("CARGO_TARGET_TMPDIR")).join("race");
+    let folder = races.join(Fingerprint::of(&text).to_string());
+    if !folder.join("main").exists() {
+        fs::create_dir_all(&folder)?;
+        fs::write(folder.join(name), text)?;
+        Measurement::of(&mut with_deep_stack(&folder, script))?;
+    }
+    Ok(folder)
 }

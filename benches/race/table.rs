@@ -1,61 +1,54 @@
 //! The results as Markdown.
 
 use crate::contestant::Contestant;
+use crate::measure::Spread;
 
 pub struct Row {
     pub name: String,
-    /// For each contestant.
-    pub seconds: Vec<f64>,
+    /// For each contestant that can run the system.
+    pub seconds: Vec<Option<Spread>>,
 }
 
-pub struct Table {
-    /// `trs` comes first.
-    pub contestants: Vec<Contestant>,
-    pub rows: Vec<Row>,
-}
+/// `trs` comes first.
+pub struct Table<'a>(pub &'a [Contestant]);
 
-impl Table {
-    pub fn markdown(&self) -> String {
-        let lines: String = self.rows.iter().map(|row| self.line(row)).collect();
-        self.header() + &lines + &self.footer()
-    }
-
+impl Table<'_> {
     pub fn header(&self) -> String {
-        let times = self.contestants.iter().map(|contestant| contestant.name());
-        let ratios = self.contestants[1..]
-            .iter()
-            .map(|contestant| match contestant {
-                Contestant::Trs { threads } => format!("gain from {threads} threads"),
-                Contestant::Peer(_) => format!("speed-up over {}", contestant.name()),
-            });
-        let titles: Vec<String> = times.chain(ratios).collect();
+        let times = self.0.iter().map(|contestant| contestant.name());
+        let titles: Vec<_> = times.chain(["speed-up".into()]).collect();
         let rule = cells("---", titles.iter().map(|_| "---:".into()));
-        cells("seconds", titles) + &rule
+        cells("milliseconds", titles) + &rule
     }
 
     pub fn line(&self, row: &Row) -> String {
-        let times = row.seconds.iter().map(|seconds| format!("{seconds:.3}"));
-        let ratios =
-            (1..self.contestants.len()).map(|column| times_as_fast(self.ratio(row, column)));
-        cells(&row.name.replace('|', "\\|"), times.chain(ratios))
+        let time =
+            |Spread {
+                 least,
+                 median,
+                 most,
+             }| { format!("{:.0} ± {:.0}", 1e3 * median, 1e3 * (most - least) / 2.0) };
+        let times = row.seconds.iter().map(|it| it.map_or("".into(), time));
+        let speed_up = self.speed_up(row).map_or("".into(), times_as_fast);
+        cells(&row.name.replace('|', "\\|"), times.chain([speed_up]))
     }
 
-    pub fn footer(&self) -> String {
-        let means = (1..self.contestants.len()).map(|column| {
-            let logarithms = self.rows.iter().map(|row| self.ratio(row, column).ln());
-            times_as_fast((logarithms.sum::<f64>() / self.rows.len() as f64).exp())
-        });
-        cells(
-            "geometric mean",
-            self.contestants.iter().map(|_| String::new()).chain(means),
-        )
+    pub fn footer(&self, rows: &[Row]) -> String {
+        let speed_ups: Vec<_> = rows.iter().filter_map(|row| self.speed_up(row)).collect();
+        let Some(Spread { least, .. }) = Spread::of(speed_ups.iter().copied()) else {
+            return String::new();
+        };
+        let logarithms = speed_ups.iter().map(|ratio| ratio.ln());
+        let mean = (logarithms.sum::<f64>() / speed_ups.len() as f64).exp();
+        let [mean, least] = [mean, least].map(times_as_fast);
+        format!("\nThe speed-up is {mean} in the geometric mean, and {least} at the least.\n")
     }
 
-    fn ratio(&self, row: &Row, column: usize) -> f64 {
-        match self.contestants[column] {
-            Contestant::Trs { .. } => row.seconds[0] / row.seconds[column],
-            Contestant::Peer(_) => row.seconds[column] / row.seconds[0],
-        }
+    /// Of the first contestant, over the fastest peer.
+    fn speed_up(&self, row: &Row) -> Option<f64> {
+        let times = self.0.iter().zip(&row.seconds);
+        let peers = times.filter(|(contestant, _)| matches!(contestant, Contestant::Peer(_)));
+        let medians = peers.filter_map(|(_, seconds)| Some(seconds.as_ref()?.median));
+        Some(Spread::of(medians)?.least / row.seconds[0]?.median)
     }
 }
 
