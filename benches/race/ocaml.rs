@@ -13,9 +13,8 @@ pub fn program(system: &System) -> Option<String> {
     sorts.sort_by_key(|sort| sort.0);
     sorts.dedup();
     let writer = Writer { system, core };
-    let each_sort = |write: fn(&Writer, SortId) -> String| {
-        joined(&sorts, "\nand ", |&sort| write(&writer, sort))
-    };
+    let each_sort =
+        |write: &dyn Fn(SortId) -> String| joined(sorts.iter().copied(), "\nand ", write);
     let functions = system.declared_symbols().map(|it| writer.function(it));
     let functions = functions.collect::<Option<Vec<_>>>()?.join("\nand ");
     let prints = joined(&system.inputs, "\n", |input| {
@@ -25,9 +24,9 @@ pub fn program(system: &System) -> Option<String> {
     });
     Some(format!(
         "type {}\nlet rec {}\nlet rec {}\nlet rec {functions}\n{prints}\n",
-        each_sort(Writer::data),
-        each_sort(Writer::size),
-        each_sort(Writer::equality),
+        each_sort(&|sort| writer.data(sort)),
+        each_sort(&|sort| writer.size(sort)),
+        each_sort(&|sort| writer.equality(sort)),
     ))
 }
 

@@ -173,7 +173,7 @@ fn numerals_bits_and_records_are_packed_but_not_lists_of_numbers() {
 
 #[test]
 fn a_record_is_packed_with_one_number_but_not_with_two() {
-    let case = Case::new("sort Shape = Circle(Bool, Int) | Box(Int, Int);");
+    let case = Case::new("sort Fill = Solid | Hollow; Shape = Circle(Fill, Int) | Box(Int, Int);");
     let is_packed = |name| case.program.layout().packed(case.symbol(name)).is_some();
     assert!(is_packed("Circle") && !is_packed("Box"));
 }

@@ -17,7 +17,7 @@ pub struct LineBlock {
     /// How many came before them.
     before: usize,
     text: Vec<u8>,
-    /// Where each ends, after its line feed if it has one.
+    /// Where each ends, after its carriage return or line feed if it has one.
     ends: Vec<usize>,
 }
 
@@ -39,6 +39,8 @@ impl LineBlock {
     pub fn line(&self, index: usize) -> Cow<'_, str> {
         let start = index.checked_sub(1).map_or(0, |last| self.ends[last]);
         let mut line = self.text[start..self.ends[index]].trim_ascii_end();
+        // The second half of a CRLF.
+        line = line.strip_prefix(b"\n").unwrap_or(line);
         if self.number(index) == 1 {
             line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
         }
@@ -65,6 +67,7 @@ pub fn read(
     };
     let longest = TEXT_BYTES.min(max_memory).max(READ_BYTES);
     let (mut lines, mut buffer) = (LineBlock::default(), vec![0; READ_BYTES]);
+    let mut previous = 0;
     loop {
         let bytes = match file.read(&mut buffer) {
             Ok(count) => &buffer[..count],
@@ -78,10 +81,11 @@ pub fn read(
             }
             return Ok(());
         }
-        let feeds = (lines.text.len() + 1..)
-            .zip(bytes)
-            .filter(|(_, byte)| **byte == b'\n');
-        lines.ends.extend(feeds.map(|(end, _)| end));
+        let ends = (lines.text.len() + 1..).zip(bytes).filter(|&(_, &byte)| {
+            let follows_return = mem::replace(&mut previous, byte) == b'\r';
+            byte == b'\r' || byte == b'\n' && !follows_return
+        });
+        lines.ends.extend(ends.map(|(end, _)| end));
         lines.text.extend(bytes);
         if let Some(&end) = lines.ends.last() {
             let rest = LineBlock {

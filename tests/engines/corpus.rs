@@ -76,16 +76,11 @@ fn simulated() {
     check(&setups);
 }
 
+/// One test for both engines, as two would each compile the same kernels.
 #[test]
 #[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_the_gpu() {
-    check(&Setup::all(Engine::Gpu));
-}
-
-#[test]
-#[ignore = "needs a PTX compiler, and a GPU or the emulator"]
-fn on_cpu_and_gpu() {
-    check(&Setup::all(Engine::Hybrid));
+    check(&[Engine::Gpu, Engine::Hybrid].map(Setup::all).concat());
 }
 
 #[test]

@@ -108,13 +108,11 @@ fn simulated_on_compiled_kernels() {
 #[test]
 #[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_the_gpu() {
-    check(&Setup::all(Engine::Gpu), 1, 2);
-}
-
-#[test]
-#[ignore = "needs a PTX compiler, and a GPU or the emulator"]
-fn on_cpu_and_gpu() {
-    check(&Setup::all(Engine::Hybrid), 1, 2);
+    check(
+        &[Engine::Gpu, Engine::Hybrid].map(Setup::all).concat(),
+        1,
+        2,
+    );
 }
 
 #[test]
