@@ -29,8 +29,6 @@ pub struct Layout {
     pub(crate) forms: Vec<Form>,
     /// By sort, the field that has a code for each of its constructors, if there is one.
     pub(crate) codes: Vec<Option<Field>>,
-    /// By sort: whether none of its normal forms has a node.
-    pub(crate) flat: Vec<bool>,
 }
 
 impl Layout {
@@ -43,7 +41,6 @@ impl Layout {
         Self {
             forms: core.all_symbols().map(form).collect(),
             codes: Vec::new(),
-            flat: Vec::new(),
         }
     }
 

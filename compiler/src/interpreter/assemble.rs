@@ -282,7 +282,6 @@ impl Assembler<'_> {
             }
             Op::Defer(symbol, _) => Instruction::Defer(to, symbol, self.arguments(slots, free)),
             Op::Native(op, _) => Instruction::Native(to, op, [slots[0], slots[slots.len() - 1]]),
-            Op::SameHandle(_) => Instruction::SameHandle(to, [slots[0], slots[1]]),
             Op::Fill(regs) => Instruction::Fill(to, regs.map(|reg| self.slots[&reg])),
             Op::Counted => Instruction::Counted(to),
             Op::CountedSince(_) => Instruction::CountedSince(to, slots[0]),

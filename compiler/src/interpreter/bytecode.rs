@@ -66,7 +66,6 @@ pub enum Instruction {
     Call(Slot, Symbol, Arguments, Routine),
     Defer(Slot, Symbol, Arguments),
     Native(Slot, Builtin, [Slot; 2]),
-    SameHandle(Slot, [Slot; 2]),
     Fill(Slot, [Slot; 4]),
     Counted(Slot),
     CountedSince(Slot, Slot),

@@ -123,9 +123,6 @@ impl Interpreter {
                             ),
                         }
                     }
-                    Instruction::SameHandle(to, [left, right]) => {
-                        (to, Term::verdict(frame.get(left) == frame.get(right)))
-                    }
                     Instruction::Fill(to, slots) => {
                         (to, Chain::resume(m, slots.map(|slot| frame.get(slot))))
                     }

@@ -5,13 +5,13 @@
 
 mod sides;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use trs_kernels::{Builtin, Symbol, Term};
-use trs_lang::{Core, ExprRef, Graph, Head, Premise, Role, SortId, Totality};
+use trs_lang::{Core, ExprRef, Graph, Head, Premise, Role, Totality};
 
 use self::sides::Bindings;
 use crate::tree::{Block, Function, Op, Purpose, Reg, Stmt, Test, deep};
-use crate::{Program, Shortcut, Variant};
+use crate::{Program, Variant};
 
 /// How many of a rule's tests compete to go first.
 const CANDIDATES: usize = 8;
@@ -53,7 +53,6 @@ pub fn run(program: &mut Program, totality: Option<&Totality>) {
         program,
         symbol: Symbol(0),
         long_sides: FxHashMap::default(),
-        flat: FxHashSet::default(),
     };
     for symbol in core
         .all_symbols()
@@ -71,8 +70,6 @@ struct Lowering<'a> {
     program: &'a mut Program,
     symbol: Symbol,
     long_sides: FxHashMap<Graph, Symbol>,
-    /// The arguments whose sorts have no nodes.
-    flat: FxHashSet<Reg>,
 }
 
 impl<'a> Lowering<'a> {
@@ -114,16 +111,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn arguments(&mut self, symbol: Symbol) -> Vec<Reg> {
-        let sorts = &self.core.decl(symbol).args;
-        let regs = self.program.regs.several(sorts.len());
-        let is_flat = |sort: &SortId| self.program.layout.flat.get(sort.index()) == Some(&true);
-        self.flat.extend(
-            regs.iter()
-                .zip(sorts)
-                .filter(|(_, sort)| is_flat(sort))
-                .map(|(reg, _)| reg),
-        );
-        regs
+        self.program.regs.several(self.core.arity(symbol))
     }
 
     fn rows(&mut self, rows: Vec<Row<'a>>) -> Block {
@@ -315,11 +303,6 @@ impl<'a> Lowering<'a> {
     }
 
     fn compare(&mut self, pair: [Reg; 2], block: &mut Block) -> Reg {
-        if pair.iter().any(|reg| self.flat.contains(reg))
-            && self.program.takes(Shortcut::SameHandle)
-        {
-            return self.assign(Op::SameHandle(pair), block);
-        }
         let native = Builtin::Identical;
         self.program.arities[native.symbol().index()] = native.arity();
         let verdict = self.assign(Op::Native(native, pair.into()), block);

@@ -65,7 +65,6 @@ pub fn layout(system: &System, core: &Core, totality: Option<&Totality>) -> Layo
         layout: Layout::plain(core),
         codes: FxHashMap::default(),
     };
-    packer.layout.flat = vec![false; system.sorts.len()];
     packer.layout.codes = vec![None; system.sorts.len()];
     for (sort, decl) in (0..).map(SortId).zip(&system.sorts) {
         if matches!(decl.kind, SortKind::Pos | SortKind::Nat | SortKind::Int) {
@@ -98,7 +97,6 @@ impl Packer<'_> {
         self.codes.insert(sort, None);
         let code = deep(|| self.pack_sort(sort));
         self.codes.insert(sort, code);
-        self.layout.flat[sort.index()] = code.is_some_and(|code| code.always);
         self.layout.codes[sort.index()] = code.and_then(|code| self.whole_field(sort, code));
         code
     }

@@ -52,8 +52,6 @@ pub enum Op {
     Defer(Symbol, Vec<Reg>),
     /// It is deferred if an argument is pending, or if the machine cannot do it at once.
     Native(Builtin, Vec<Reg>),
-    /// Whether two terms that cannot have nodes are identical.
-    SameHandle([Reg; 2]),
     /// The body of the helper that closes a chain.
     Fill([Reg; 4]),
     /// A number, not a term: the rewrites so far.
@@ -200,7 +198,6 @@ impl Op {
             | Self::Call(_, regs)
             | Self::Defer(_, regs)
             | Self::Native(_, regs) => regs,
-            Self::SameHandle(regs) => regs,
             Self::Fill(regs) => regs,
         }
     }
@@ -217,7 +214,6 @@ impl Op {
             | Self::Call(_, regs)
             | Self::Defer(_, regs)
             | Self::Native(_, regs) => regs,
-            Self::SameHandle(regs) => regs,
             Self::Fill(regs) => regs,
         }
     }

@@ -58,10 +58,6 @@ impl FunctionWriter<'_> {
                 "m.native(&mut meter, {place}, SHAPES, Builtin::{op:?}, &[{}])",
                 self.names.list(args)
             ),
-            Op::SameHandle([left, right]) => format!(
-                "Term::verdict({} == {})",
-                self.names[left], self.names[right]
-            ),
             Op::Fill(regs) => format!("Chain::resume(m, [{}])", self.names.list(regs)),
             Op::Tally(reg) => format!(
                 "if M::NESTS {{ Term::tally({}) }} else {{ Term::VOID }}",

@@ -31,7 +31,7 @@ impl UnboxedWriter<'_> {
                 },
                 list(args, "", |reg| format!(", {}", self.names[reg]))
             ),
-            Op::Native(..) | Op::SameHandle(_) => {
+            Op::Native(..) => {
                 let pair = op.uses();
                 let [left, right] = [0, 1].map(|side| &self.names[&pair[side]]);
                 match self.field(pair[0]) {
