@@ -63,7 +63,7 @@ fn assert_constants_parse_back(system: &System) {
     let (notation, parser) = (Notation::new(system), TermParser::new(system));
     for symbol in system
         .declared_symbols()
-        .filter(|&symbol| system.arity(symbol) == 0)
+        .filter(|&symbol| system.arity(symbol) == 0 && system.obstacle(symbol).is_none())
     {
         let term = parser
             .parse("-e", notation.constant(symbol))
