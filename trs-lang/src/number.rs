@@ -11,6 +11,8 @@ pub const LIMB_BITS: u32 = Term::PAYLOAD_BITS - 1;
 pub const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
 pub const LOW_LIMBS: usize = Builtin::Big.arity() - 2;
 pub const LIMBS_A_NODE: usize = Builtin::Limbs.arity() - 1;
+/// The fewest bits that are whole limbs, and whole words too.
+const BLOCK_BITS: u32 = 16 * LIMB_BITS;
 
 /// A number that fits a handle. It is in halves, so that terms need no padding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,15 +41,22 @@ pub struct Limbs {
 
 impl Limbs {
     /// Reads the term of a [`Builtin::Big`]. `small` is asked only of small numbers.
-    pub fn read<T: Copy>(big: T, arg: impl Fn(T, usize) -> T, small: impl Fn(T) -> i64) -> Self {
-        let size = small(arg(big, 0));
+    pub fn read<T: Copy, A: AsRef<[T]>>(
+        big: T,
+        args: impl Fn(T) -> A,
+        small: impl Fn(T) -> i64,
+    ) -> Self {
+        let first = args(big);
+        let (first, limb) = (first.as_ref(), |&term: &T| small(term) as u64);
+        let size = small(first[0]);
         let count = size.unsigned_abs() as usize;
         let mut limbs = Vec::with_capacity(count + LIMBS_A_NODE);
-        limbs.extend((1..=LOW_LIMBS).map(|index| small(arg(big, index)) as u64));
-        let mut node = arg(big, LOW_LIMBS + 1);
+        limbs.extend(first[1..=LOW_LIMBS].iter().map(limb));
+        let mut rest = first[LOW_LIMBS + 1];
         while limbs.len() < count {
-            limbs.extend((0..LIMBS_A_NODE).map(|index| small(arg(node, index)) as u64));
-            node = arg(node, LIMBS_A_NODE);
+            let node = args(rest);
+            rest = node.as_ref()[LIMBS_A_NODE];
+            limbs.extend(node.as_ref()[..LIMBS_A_NODE].iter().map(limb));
         }
         limbs.truncate(count);
         let negative = size < 0;
@@ -109,14 +118,14 @@ impl From<&IBig> for Limbs {
         let (sign, words) = number.as_sign_words();
         Self {
             negative: sign == dashu_int::Sign::Negative,
-            limbs: regroup(words, Word::BITS, LIMB_BITS),
+            limbs: regroup::<{ Word::BITS }, LIMB_BITS>(words),
         }
     }
 }
 
 impl From<&Limbs> for IBig {
     fn from(number: &Limbs) -> Self {
-        let words = regroup(&number.limbs, LIMB_BITS, Word::BITS);
+        let words = regroup::<LIMB_BITS, { Word::BITS }>(&number.limbs);
         let magnitude = Self::from(UBig::from_words(&words));
         if number.negative {
             -magnitude
@@ -126,19 +135,31 @@ impl From<&Limbs> for IBig {
     }
 }
 
-/// The same bits, `to` in a digit where there were `from`.
-fn regroup(digits: &[u64], from: u32, to: u32) -> Vec<u64> {
-    let mut regrouped = Vec::with_capacity(digits.len() * from as usize / to as usize + 1);
-    let (mut held, mut bits, mask) = (0_u128, 0, u64::MAX >> (u64::BITS - to));
-    for &digit in digits {
-        held |= u128::from(digit) << bits;
-        bits += from;
-        while bits >= to {
-            regrouped.push(held as u64 & mask);
-            (held, bits) = (held >> to, bits - to);
+/// The same bits, `TO` in a digit where there were `FROM`. Within a block every shift is a constant.
+fn regroup<const FROM: u32, const TO: u32>(digits: &[u64]) -> Vec<u64> {
+    const { assert!(BLOCK_BITS.is_multiple_of(FROM) && BLOCK_BITS.is_multiple_of(TO)) };
+    let [taken, made] = [FROM, TO].map(|bits| (BLOCK_BITS / bits) as usize);
+    let convert = |block: &[u64], regrouped: &mut [u64]| {
+        for (digit, start) in regrouped[..made].iter_mut().zip((0..).step_by(TO as usize)) {
+            let (first, skipped) = ((start / FROM) as usize, start % FROM);
+            let part = |index: usize| *block[..taken].get(first + index).unwrap_or(&0);
+            let bits = part(0) >> skipped
+                | part(1).unbounded_shl(FROM - skipped)
+                | part(2).unbounded_shl(2 * FROM - skipped);
+            *digit = bits & u64::MAX >> (u64::BITS - TO);
         }
+    };
+    let mut regrouped = vec![0; digits.len().div_ceil(taken) * made];
+    for (block, regrouped) in digits.chunks(taken).zip(regrouped.chunks_mut(made)) {
+        let mut padded = [0; (BLOCK_BITS / LIMB_BITS) as usize];
+        let block = if block.len() == taken {
+            block
+        } else {
+            padded[..block.len()].copy_from_slice(block);
+            &padded
+        };
+        convert(block, regrouped);
     }
-    regrouped.push(held as u64);
     while regrouped.pop_if(|top| *top == 0).is_some() {}
     regrouped
 }
@@ -187,7 +208,7 @@ impl ExprRef<'_> {
             return small(self).map(IBig::from);
         }
         let limb = |term| small(term).expect("a limb is a small number");
-        Some((&Limbs::read(self, |term, index| term.args()[index], limb)).into())
+        Some((&Limbs::read(self, Self::args, limb)).into())
     }
 }
 
@@ -197,7 +218,9 @@ mod tests {
 
     #[test]
     fn numbers_at_the_edges_of_every_form_come_back() {
-        for bits in [0, 1, 43, 44, 45, 64, 88, 132, 133, 440, 441, 5000] {
+        for bits in [
+            0, 1, 43, 44, 45, 64, 88, 132, 133, 440, 441, 703, 704, 705, 5000,
+        ] {
             for near in [-1, 0, 1] {
                 for sign in [1, -1] {
                     let number = ((IBig::ONE << bits) + near) * sign;

@@ -120,11 +120,7 @@ impl<V: View> TermRef<'_, V> {
     pub(crate) fn limbs(self) -> Limbs {
         match self.term.as_number() {
             Some(small) => (&IBig::from(small)).into(),
-            None => Limbs::read(
-                self.term,
-                |node, index| self.view.node(node)[index],
-                Term::value,
-            ),
+            None => Limbs::read(self.term, |node| self.view.node(node), Term::value),
         }
     }
 

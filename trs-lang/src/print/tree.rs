@@ -56,11 +56,12 @@ pub(super) fn number<T: Tree>(term: T) -> IBig {
     if term.head() != Builtin::Big.into() {
         return small(term).into();
     }
-    let arg = |node: T, index: usize| {
-        let arity = node.head().builtin().map_or(0, Builtin::arity);
-        (node.args_reversed().nth(arity - 1 - index)).expect("it has that many arguments")
+    let in_order = |node: T| {
+        let mut args: Vec<_> = node.args_reversed().collect();
+        args.reverse();
+        args
     };
-    (&Limbs::read(term, arg, small)).into()
+    (&Limbs::read(term, in_order, small)).into()
 }
 
 /// Where text goes. A page that has limits ends the walk by failing.

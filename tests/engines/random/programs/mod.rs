@@ -289,11 +289,5 @@ fn simulated_on_compiled_kernels() {
 #[test]
 #[ignore = "needs a PTX compiler, and a GPU or the emulator"]
 fn on_the_gpu() {
-    PROGRAMS.check(&Setup::all(Engine::Gpu), 1);
-}
-
-#[test]
-#[ignore = "needs a PTX compiler, and a GPU or the emulator"]
-fn on_cpu_and_gpu() {
-    PROGRAMS.check(&Setup::all(Engine::Hybrid), 1);
+    PROGRAMS.check(&[Engine::Gpu, Engine::Hybrid].map(Setup::all).concat(), 1);
 }
