@@ -96,3 +96,14 @@ fn memory_does_not_grow_with_the_number_of_terms() {
     assert_eq!(ran.ok().len(), 400_000 * "S(S(Z))\n".len());
     assert!((1..=SLACK_MIB).contains(&peak), "{peak} MiB");
 }
+
+#[test]
+fn checking_a_large_input_takes_little_more_than_reading_it() {
+    const DEPTH: usize = 400_000;
+    let (sandbox, closing) = (Sandbox::new(), ")".repeat(DEPTH));
+    let input = format!("input Row({}Z{closing});", "S(".repeat(DEPTH));
+    sandbox.write("large.trs", &format!("{SHAPES}{input}"));
+    let (ran, peak) = with_peak(&sandbox, "check large.trs");
+    ran.ok();
+    assert!((1..=2 * SLACK_MIB).contains(&peak), "{peak} MiB");
+}

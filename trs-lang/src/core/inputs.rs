@@ -8,8 +8,12 @@ use crate::{
 impl Core {
     /// The equation after the system's last rule defines a constant as its first input term, and so on.
     pub(crate) fn with_inputs(system: &System) -> Self {
+        Self::with_first_inputs(system, system.inputs.len())
+    }
+
+    pub(crate) fn with_first_inputs(system: &System, count: usize) -> Self {
         let mut system = system.clone();
-        for rhs in std::mem::take(&mut system.inputs) {
+        for rhs in std::mem::take(&mut system.inputs).into_iter().take(count) {
             let constant = Symbol::from_index(system.symbols.len());
             system.symbols.push(SymbolDecl {
                 name: "input".into(),

@@ -7,6 +7,9 @@ use super::{LARGEST_SHOWN, Lint};
 use crate::patterns::Budget;
 use crate::{Core, Expr, Symbol, System};
 
+/// As a part of an equation a symbol takes half a kilobyte, and a short run would not get through more.
+const MOST_SYMBOLS: usize = 100_000;
+
 #[derive(Default)]
 pub(super) struct InputRun {
     /// The symbols at which they get stuck, each with such a term unless that is large. A term that
@@ -62,11 +65,7 @@ pub(crate) fn stuck_on_the_way(
     system: &System,
     wanted: impl Fn(Symbol) -> bool,
 ) -> Option<(Symbol, Option<Expr>)> {
-    let (core, is_stuck, mut budget) = (
-        Core::with_inputs(system),
-        system.stuck_heads(),
-        Budget::new(),
-    );
+    let (core, is_stuck, mut budget) = (core_of(system), system.stuck_heads(), Budget::new());
     let mut trial = Trial::new(&core, &is_stuck, &mut budget);
     normalise_inputs(system, &mut trial);
     trial.terms.normal_forms().find_map(|term| {
@@ -75,10 +74,23 @@ pub(crate) fn stuck_on_the_way(
     })
 }
 
+/// The rules, and after them the input terms that are tried.
+pub(super) fn core_of(system: &System) -> Core {
+    Core::with_first_inputs(system, tried(system))
+}
+
+fn tried(system: &System) -> usize {
+    let take_room = |room: &mut usize, term: &Expr| {
+        *room = room.checked_sub(term.root().size())?;
+        Some(())
+    };
+    system.inputs.iter().scan(MOST_SYMBOLS, take_room).count()
+}
+
 /// As many as the trial's budget allows.
 fn normalise_inputs(system: &System, trial: &mut Trial<'_>) -> Vec<TermId> {
     trial.steps_left = usize::MAX;
-    let inputs = (system.rules.len()..).take(system.inputs.len());
+    let inputs = (system.rules.len()..).take(tried(system));
     inputs
         .map_while(|input| trial.apply(input, &[]).ok()?)
         .collect()

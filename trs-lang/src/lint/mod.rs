@@ -60,7 +60,7 @@ impl Places<'_> {
 /// What the checks share.
 struct Lint<'a> {
     system: &'a System,
-    /// With the input terms as equations, after the rules.
+    /// With the first input terms as equations, after the rules.
     core: &'a Core,
     places: Places<'a>,
     by_head: Vec<Vec<usize>>,
@@ -84,7 +84,7 @@ pub(crate) struct LintReport {
 }
 
 pub(crate) fn run(system: &System, places: Places<'_>) -> LintReport {
-    let core = Core::with_inputs(system);
+    let core = inputs::core_of(system);
     let lint = Lint::new(system, &core, places);
     let (mut warnings, mut partial, mut complete) = (Vec::new(), Vec::new(), true);
     let mut record = |answer: Result<Option<Warning>, Exhausted>| match answer {
@@ -126,7 +126,7 @@ pub(crate) fn run(system: &System, places: Places<'_>) -> LintReport {
 
 /// The rules that examples show to depend on an earlier one coming first.
 pub(crate) fn conflicts(system: &System) -> Vec<(usize, Conflict)> {
-    let core = Core::with_inputs(system);
+    let core = inputs::core_of(system);
     let lint = Lint::new(system, &core, Places::default());
     let (mut patterns, mut trials) = (Budget::new(), Budget::new());
     let conflict = |rule| {
