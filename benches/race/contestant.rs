@@ -105,7 +105,7 @@ fn with_deep_stack(folder: &Path, script: &str) -> Command {
 /// is done only once.
 fn build(text: &str, name: &str, script: &str) -> Fallible<PathBuf> {
     let races = Path::new(env!("CARGO_TARGET_TMPDIR")).join("race");
-    let folder = races.join(Fingerprint::of(&text).to_string());
+    let folder = races.join(Fingerprint::of(text).to_string());
     if !folder.join("main").exists() {
         fs::create_dir_all(&folder)?;
         fs::write(folder.join(name), text)?;
