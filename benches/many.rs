@@ -80,7 +80,8 @@ fn main() -> Fallible<()> {
                 median,
                 most,
             } = Spread::of(rates).ok_or("there was no run")?;
-            let mebibytes = runs[0].mebibytes;
+            let peaks = Spread::of(runs.iter().map(|run| run.mebibytes));
+            let mebibytes = peaks.ok_or("there was no run")?.median;
             println!(
                 "{name:8} {threads:7}  {median:22.0}  {least:.0} to {most:.0}  {mebibytes:4.0}"
             );

@@ -81,7 +81,7 @@ fn a_device_counts_each_term_by_itself() {
 #[test]
 fn lines_may_be_blank_or_comments_and_an_error_names_its_own() {
     let sandbox = Sandbox::new();
-    let text = b"\xef\xbb\xbfTwice(S(Z))\r\n\r  % caf\xe9\nZ % last\r\n";
+    let text = b"\xef\xbb\xbfTwice(S(Z))\r\n\r\n  % caf\xe9\rZ % last\n";
     std::fs::write(sandbox.path("terms"), [&text[..], b"S(Z)"].concat()).unwrap();
     assert_eq!(
         sandbox.trs("rules.trs -e Z --terms terms").ok(),
